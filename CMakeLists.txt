@@ -1,0 +1,63 @@
+cmake_minimum_required(VERSION 3.20)
+project(headroom VERSION 0.1.0 LANGUAGES C)
+
+option(HEADROOM_TESTS "Build the tests, if Criterion is installed" ON)
+option(HEADROOM_STRICT "Treat warnings as errors" OFF)
+option(HEADROOM_SANITIZE "Build with ASan and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Optimised unless told otherwise" FORCE)
+endif()
+set(CMAKE_C_STANDARD 17)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include_directories(${PROJECT_SOURCE_DIR})
+add_compile_definitions(_GNU_SOURCE HEADROOM_VERSION="${PROJECT_VERSION}")
+add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wformat=2 -Wno-format-nonliteral
+                    -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wundef
+                    -fstack-protector-strong)
+if(HEADROOM_STRICT)
+  add_compile_options(-Werror)
+endif()
+if(HEADROOM_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
+pkg_check_modules(CURL REQUIRED IMPORTED_TARGET libcurl)
+pkg_check_modules(GSL REQUIRED IMPORTED_TARGET gsl)
+pkg_check_modules(EVENT REQUIRED IMPORTED_TARGET libevent libevent_pthreads)
+pkg_check_modules(PQ REQUIRED IMPORTED_TARGET libpq)
+pkg_check_modules(CRYPTO REQUIRED IMPORTED_TARGET libcrypto)
+find_library(GLPK_LIBRARY glpk REQUIRED)
+find_library(SVM_LIBRARY svm REQUIRED)
+
+# Each source folder is one library, and links only the folders that it may use.
+function(folder_library folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.c)
+  list(FILTER sources EXCLUDE REGEX "/main\\.c$")
+  add_library(${folder} STATIC ${sources})
+  target_link_libraries(${folder} PUBLIC ${ARGN})
+endfunction()
+
+folder_library(common PkgConfig::JANSSON PkgConfig::YAML PkgConfig::CURL Threads::Threads m)
+folder_library(planner common PkgConfig::GSL ${GLPK_LIBRARY} ${SVM_LIBRARY})
+folder_library(collectors common)
+folder_library(cli planner collectors)
+
+add_executable(headroom cli/main.c)
+target_link_libraries(headroom PRIVATE cli)
+
+include(server/server.cmake OPTIONAL)
+
+pkg_check_modules(CRITERION IMPORTED_TARGET criterion)
+if(HEADROOM_TESTS AND CRITERION_FOUND)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,23 @@
+/* Aligned columns and wrapped paragraphs, for people to read. */
+#pragma once
+
+#include <stdio.h>
+
+typedef struct {
+    const char *align; /* a letter for each column: 'l' left, 'r' right, 'w' left and may wrap */
+    char **cells;      /* row by row; the first row is the heading */
+    size_t cell_count;
+} Table;
+
+/* Adds a row: one text for each column. The texts are copied. */
+#define TABLE_ROW(table, ...)                                                                      \
+    table_add((table), (const char *const[]){__VA_ARGS__},                                         \
+              sizeof((const char *const[]){__VA_ARGS__}) / sizeof(const char *))
+
+void table_add(Table *table, const char *const *cells, size_t count);
+/* On a terminal, 'w' columns wrap to fit. Into a pipe, each row stays on one line. */
+void table_print(const Table *table, FILE *out);
+void table_free(Table *table);
+
+/* Prints `lead` and then the text, wrapped on a terminal with a hanging indent. */
+void paragraph_print(FILE *out, const char *lead, const char *text);

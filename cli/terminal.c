@@ -1,0 +1,51 @@
+#include "cli/terminal.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "common/units.h"
+
+/* Work that ends sooner than this shows nothing, and the line changes no faster. */
+#define REDRAW_S 0.2
+
+static bool line_is_drawn;
+
+static bool draw_progress(void *context, const char *stage, double share)
+{
+    (void)context;
+    static double next_s;
+    struct timespec clock;
+    clock_gettime(CLOCK_MONOTONIC, &clock);
+    double now_s = (double)clock.tv_sec + (double)clock.tv_nsec / 1e9;
+    if (now_s < next_s)
+        return true;
+    if (next_s > 0 && isatty(STDERR_FILENO)) {
+        fprintf(stderr, "\r%s... %.0f%%\033[K", stage, 100 * fmin(fmax(share, 0), 1));
+        line_is_drawn = true;
+    }
+    next_s = now_s + REDRAW_S;
+    return true;
+}
+
+const Progress terminal_progress = {.report = draw_progress};
+
+void progress_clear(void)
+{
+    if (line_is_drawn)
+        fputs("\r\033[K", stderr);
+    line_is_drawn = false;
+}
+
+size_t terminal_width(void)
+{
+    const char *setting = getenv("COLUMNS");
+    double columns;
+    if (setting && number_parse(setting, &columns) && columns >= 1 && columns <= 10000)
+        return (size_t)columns;
+    struct winsize size;
+    return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+}

@@ -1,0 +1,12 @@
+/* What depends on whether a person is watching. */
+#pragma once
+
+#include "common/progress.h"
+
+/* Draws one line on standard error, if that is a terminal and the work is not instant. */
+extern const Progress terminal_progress;
+/* Call before printing anything else. */
+void progress_clear(void);
+
+/* The columns of standard output, or 0 if it is not a terminal and COLUMNS is not set. */
+size_t terminal_width(void);

@@ -1,0 +1,21 @@
+/* Reads samples from files, in whichever known format each is. */
+#pragma once
+
+#include "common/progress.h"
+#include "common/sample.h"
+
+typedef enum { DATES_UNSTATED, DATES_DAY_FIRST, DATES_MONTH_FIRST } DateOrder;
+
+/* {0} gives the defaults. */
+typedef struct {
+    DateOrder date_order;
+    bool local_time;  /* a time with no zone is in this process's zone, not UTC */
+    Sentences *notes; /* receives what was assumed or left out; may be NULL */
+    const Progress *progress;
+} ImportOptions;
+
+/* Each adds to the set and sorts it. After a failure the set is only fit to be freed. */
+bool import_file(const char *path, const ImportOptions *options, SampleSet *samples, Error *error);
+/* `text` has been through textfile_decode; `label` names it in errors. */
+bool import_text(const char *text, const char *label, const ImportOptions *options,
+                 SampleSet *samples, Error *error);

@@ -1,0 +1,134 @@
+/* The readers of single values that document.h declares. */
+#include <math.h>
+#include <string.h>
+
+#include "common/document.h"
+#include "common/memory.h"
+#include "common/names.h"
+#include "common/timestamp.h"
+#include "common/units.h"
+
+/* Far beyond real use, and small enough that sums and products stay finite. */
+#define LARGEST_NUMBER 1e15
+#define SMALLEST_RATE 1e-9
+#define LARGEST_SIZE 1e21
+#define LONGEST_DURATION (100 * 365.0 * DAY)
+
+/* For an error from a parser that knows neither the place nor the key. */
+static bool blame_key(Document *document, Node *node)
+{
+    error_set_prefix(document->error, "%s", document->key);
+    return node_blame(document, node);
+}
+
+bool read_text(Document *document, Node *node, void *into)
+{
+    *(char **)into = copy_text(node_text(document, node));
+    return *(char **)into;
+}
+
+bool read_name(Document *document, Node *node, void *into)
+{
+    return read_text(document, node, into) &&
+           (name_check(*(char **)into, document->error) || node_blame(document, node));
+}
+
+bool read_flag(Document *document, Node *node, void *into)
+{
+    static const char *const spellings[] = {"false", "true", "no", "yes", "off", "on"};
+    const char *text = node_text(document, node);
+    for (size_t i = 0; text && i < COUNT_OF(spellings); i++) {
+        if (strcasecmp(text, spellings[i]) == 0) {
+            *(bool *)into = i % 2;
+            return true;
+        }
+    }
+    return text && node_fail(document, node, "%s \"%s\" is not true or false", document->key, text);
+}
+
+bool read_time(Document *document, Node *node, void *into)
+{
+    const char *text = node_text(document, node);
+    return text && (time_parse(text, into, document->error) || blame_key(document, node));
+}
+
+typedef bool Parse(const char *text, double *value, Error *error);
+
+static bool parse_plain(const char *text, double *value, Error *error)
+{
+    if (number_parse(text, value))
+        return true;
+    error_set(error, ERROR_BAD_INPUT, "\"%s\" is not a number", text);
+    return hint(error, "write a plain number like 1500 or 0.7, with no unit or thousands mark");
+}
+
+static bool read_between(Document *document, Node *node, Parse *parse, double least, double most,
+                         double *into)
+{
+    const char *text = node_text(document, node);
+    if (!text)
+        return false;
+    if (!parse(text, into, document->error))
+        return blame_key(document, node);
+    if (*into >= least && *into <= most)
+        return true;
+    (void)node_fail(document, node, "%s \"%s\" is too %s", document->key, text,
+                    *into < least ? "small" : "large");
+    return hint(document->error, "it must be %s",
+                most == 1   ? "a share from 0 to 1, such as 0.7 for 70%"
+                : *into > 0 ? "of a size that real storage has"
+                : least > 0 ? "above 0"
+                            : "0 or more");
+}
+
+bool read_signed(Document *document, Node *node, void *into)
+{
+    return read_between(document, node, parse_plain, -LARGEST_NUMBER, LARGEST_NUMBER, into);
+}
+
+bool read_amount(Document *document, Node *node, void *into)
+{
+    return read_between(document, node, parse_plain, 0, LARGEST_NUMBER, into);
+}
+
+bool read_rate(Document *document, Node *node, void *into)
+{
+    return read_between(document, node, parse_plain, SMALLEST_RATE, LARGEST_NUMBER, into);
+}
+
+bool read_share(Document *document, Node *node, void *into)
+{
+    return read_between(document, node, parse_plain, 0, 1, into);
+}
+
+bool read_delay(Document *document, Node *node, void *into)
+{
+    return read_between(document, node, duration_parse, 0, LONGEST_DURATION, into);
+}
+
+bool read_duration(Document *document, Node *node, void *into)
+{
+    return read_between(document, node, duration_parse, SMALLEST_RATE, LONGEST_DURATION, into);
+}
+
+bool read_period(Document *document, Node *node, void *into)
+{
+    double seconds;
+    if (!read_duration(document, node, &seconds))
+        return false;
+    *(Time *)into = llround(seconds);
+    if (seconds >= 1 && fabs(seconds - round(seconds)) < 1e-6)
+        return true;
+    return node_fail(document, node, "%s \"%s\" is not a whole number of seconds", document->key,
+                     node_text(document, node));
+}
+
+bool read_size(Document *document, Node *node, void *into)
+{
+    return read_between(document, node, size_parse, 1, LARGEST_SIZE, into);
+}
+
+bool read_bandwidth(Document *document, Node *node, void *into)
+{
+    return read_between(document, node, bandwidth_parse, 1, LARGEST_SIZE, into);
+}

@@ -1,0 +1,67 @@
+#include "common/json.h"
+
+#include <math.h>
+
+json_t *json_figure(double number)
+{
+    if (!isfinite(number))
+        return json_null();
+    bool whole = number == floor(number) && fabs(number) < 0x1p53;
+    return whole ? json_integer((json_int_t)number) : json_real(number);
+}
+
+json_t *json_sentences(const Sentences *sentences)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < sentences->count; i++)
+        json_array_append_new(array, json_string(sentences->items[i]));
+    return array;
+}
+
+json_t *json_time(Time time)
+{
+    return time == NO_TIME ? json_null() : json_string(time_rfc3339(time).text);
+}
+
+double json_get_figure(const json_t *object, const char *key)
+{
+    const json_t *value = json_object_get(object, key);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+const char *json_get_text(const json_t *object, const char *key)
+{
+    return json_string_value(json_object_get(object, key));
+}
+
+Time json_get_time(const json_t *object, const char *key)
+{
+    const char *text = json_get_text(object, key);
+    Time time;
+    Error ignored;
+    return text && time_parse(text, &time, &ignored) ? time : NO_TIME;
+}
+
+void json_get_sentences(const json_t *object, const char *key, Sentences *sentences)
+{
+    const json_t *array = json_object_get(object, key);
+    for (size_t i = 0; i < json_array_size(array); i++)
+        if (json_is_string(json_array_get(array, i)))
+            sentences_add(sentences, "%s", json_string_value(json_array_get(array, i)));
+}
+
+json_t *json_parse(const char *text, size_t length, Error *error)
+{
+    json_error_t fault;
+    json_t *value = json_loadb(text ? text : "", length, JSON_REJECT_DUPLICATES, &fault);
+    if (!value)
+        error_set(error, ERROR_BAD_INPUT, "bad JSON at line %d: %s", fault.line, fault.text);
+    return value;
+}
+
+void json_print(FILE *out, const json_t *value)
+{
+    /* Fifteen digits print 0.1 as 0.1. */
+    json_dumpf(value, out, JSON_INDENT(2) | JSON_ENCODE_ANY | JSON_REAL_PRECISION(15));
+    fputc('\n', out);
+}

@@ -1,0 +1,24 @@
+/* jansson, with its traps closed. */
+#pragma once
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "common/timestamp.h"
+
+#define AUTO_JSON __attribute__((cleanup(json_decrefp)))
+
+/* A whole number has no decimal point, and NaN or an infinity is null. */
+json_t *json_figure(double number);
+json_t *json_sentences(const Sentences *sentences);
+json_t *json_time(Time time); /* RFC 3339; NO_TIME is null */
+
+double json_get_figure(const json_t *object, const char *key);    /* NaN if absent */
+const char *json_get_text(const json_t *object, const char *key); /* NULL if absent */
+Time json_get_time(const json_t *object, const char *key);        /* NO_TIME if absent */
+void json_get_sentences(const json_t *object, const char *key, Sentences *sentences);
+
+/* NULL on error. Repeated keys are refused. */
+json_t *json_parse(const char *text, size_t length, Error *error);
+/* Indented, with a final newline. */
+void json_print(FILE *out, const json_t *value);

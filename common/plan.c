@@ -1,0 +1,180 @@
+#include "common/plan.h"
+
+#include <math.h>
+
+#include "common/memory.h"
+
+enum { FORMAT = 1 };
+
+static const char *const kind_names[] = {"provision", "migrate", "throttle"};
+
+static void put_text(json_t *object, const char *key, const char *text)
+{
+    if (text)
+        json_object_set_new(object, key, json_string(text));
+}
+
+static void put_figure(json_t *object, const char *key, double figure)
+{
+    if (!isnan(figure))
+        json_object_set_new(object, key, json_figure(figure));
+}
+
+static json_t *limits_to_json(const Action *action)
+{
+    json_t *limits = json_array();
+    for (size_t i = 0; i < action->limit_count; i++)
+        json_array_append_new(limits, json_pack("{s:o, s:o}", "at", json_time(action->limits[i].at),
+                                                "iops", json_figure(action->limits[i].iops)));
+    return limits;
+}
+
+static json_t *action_to_json(const Action *action)
+{
+    json_t *json = json_object();
+    put_text(json, "kind", kind_names[action->kind]);
+    put_text(json, "item", action->item);
+    put_text(json, "workload", action->workload);
+    put_text(json, "pool", action->pool);
+    put_text(json, "from", action->from);
+    put_text(json, "to", action->to);
+    json_object_set_new(json, "start", json_time(action->start));
+    json_object_set_new(json, "end", json_time(action->end));
+    if (action->kind == ACTION_PROVISION) {
+        put_figure(json, "price", action->price);
+        put_figure(json, "break_even_per_hour", action->break_even);
+        json_object_set_new(json, "needs_person", json_boolean(action->needs_person));
+    } else if (action->kind == ACTION_MIGRATE) {
+        put_figure(json, "bytes", action->bytes);
+        put_figure(json, "bytes_per_second", action->bytes_per_second);
+    } else {
+        json_object_set_new(json, "limits", limits_to_json(action));
+    }
+    put_text(json, "reason", action->reason);
+    return json;
+}
+
+/* Where each figure under "predicted" lives in a Plan. */
+static const struct {
+    const char *key;
+    size_t offset;
+} predictions[] = {
+    {"max_utility", offsetof(Plan, max_utility)},
+    {"loss_without_action", offsetof(Plan, without_action.loss)},
+    {"loss", offsetof(Plan, with_plan.loss)},
+    {"spend", offsetof(Plan, spend)},
+    {"hours_missed_without_action", offsetof(Plan, without_action.hours_missed)},
+    {"hours_missed", offsetof(Plan, with_plan.hours_missed)},
+    {"hours_held_without_action", offsetof(Plan, without_action.hours_held)},
+    {"hours_held", offsetof(Plan, with_plan.hours_held)},
+};
+
+json_t *plan_to_json(const Plan *plan)
+{
+    json_t *actions = json_array(), *predicted = json_object();
+    for (size_t i = 0; i < plan->action_count; i++)
+        json_array_append_new(actions, action_to_json(&plan->actions[i]));
+    for (size_t i = 0; i < COUNT_OF(predictions); i++)
+        put_figure(predicted, predictions[i].key,
+                   *(const double *)((const char *)plan + predictions[i].offset));
+    return json_pack("{s:i, s:s*, s:s*, s:o, s:b, s:s*, s:o, s:o, s:o, s:b, s:o, s:o, s:o, s:s*}",
+                     "format", FORMAT, "id", plan->id, "state", plan->state, "warnings",
+                     json_sentences(&plan->warnings), "confident", plan->confident, "planner",
+                     plan->planner, "start", json_time(plan->start), "end", json_time(plan->end),
+                     "budget", json_figure(plan->budget), "real_money", plan->real_money, "actions",
+                     actions, "predicted", predicted, "problems", json_sentences(&plan->problems),
+                     "nearest_risk", plan->nearest_risk);
+}
+
+static char *get_copy(const json_t *object, const char *key)
+{
+    return copy_text(json_get_text(object, key));
+}
+
+static bool is_whole(const Action *action)
+{
+    if (action->start == NO_TIME || action->end == NO_TIME || !action->reason)
+        return false;
+    if (action->kind == ACTION_PROVISION)
+        return action->item && action->pool;
+    if (action->kind == ACTION_MIGRATE)
+        return action->workload && action->from && action->to;
+    return action->kind == ACTION_THROTTLE && action->workload && action->limit_count;
+}
+
+static Action action_from_json(const json_t *json)
+{
+    Action action = {.start = json_get_time(json, "start"),
+                     .end = json_get_time(json, "end"),
+                     .reason = get_copy(json, "reason"),
+                     .workload = get_copy(json, "workload"),
+                     .pool = get_copy(json, "pool"),
+                     .item = get_copy(json, "item"),
+                     .price = json_get_figure(json, "price"),
+                     .break_even = json_get_figure(json, "break_even_per_hour"),
+                     .needs_person = json_is_true(json_object_get(json, "needs_person")),
+                     .from = get_copy(json, "from"),
+                     .to = get_copy(json, "to"),
+                     .bytes = json_get_figure(json, "bytes"),
+                     .bytes_per_second = json_get_figure(json, "bytes_per_second")};
+    while (action.kind < COUNT_OF(kind_names) &&
+           !text_equal(kind_names[action.kind], json_get_text(json, "kind")))
+        action.kind++;
+    size_t index;
+    const json_t *limit;
+    json_array_foreach (json_object_get(json, "limits"), index, limit)
+        PUSH(action.limits, action.limit_count,
+             (Limit){json_get_time(limit, "at"), json_get_figure(limit, "iops")});
+    return action;
+}
+
+bool plan_from_json(const json_t *json, Plan *plan, Error *error)
+{
+    *plan = (Plan){.id = get_copy(json, "id"),
+                   .state = get_copy(json, "state"),
+                   .planner = get_copy(json, "planner"),
+                   .start = json_get_time(json, "start"),
+                   .end = json_get_time(json, "end"),
+                   .budget = json_get_figure(json, "budget"),
+                   .real_money = json_is_true(json_object_get(json, "real_money")),
+                   .confident = json_is_true(json_object_get(json, "confident")),
+                   .nearest_risk = get_copy(json, "nearest_risk")};
+    json_get_sentences(json, "warnings", &plan->warnings);
+    json_get_sentences(json, "problems", &plan->problems);
+    for (size_t i = 0; i < COUNT_OF(predictions); i++)
+        *(double *)((char *)plan + predictions[i].offset) =
+            json_get_figure(json_object_get(json, "predicted"), predictions[i].key);
+    bool whole =
+        json_get_figure(json, "format") == FORMAT && plan->start != NO_TIME && plan->end != NO_TIME;
+    size_t index;
+    const json_t *action;
+    json_array_foreach (json_object_get(json, "actions"), index, action) {
+        PUSH(plan->actions, plan->action_count, action_from_json(action));
+        whole = whole && is_whole(&plan->actions[index]);
+    }
+    if (whole)
+        return true;
+    plan_free(plan);
+    return fail(error, "this is not a whole plan of format %d", FORMAT);
+}
+
+void plan_free(Plan *plan)
+{
+    for (Action *action = plan->actions; plan->action_count--; action++) {
+        free(action->reason);
+        free(action->workload);
+        free(action->pool);
+        free(action->item);
+        free(action->from);
+        free(action->to);
+        free(action->limits);
+    }
+    free(plan->actions);
+    free(plan->id);
+    free(plan->state);
+    free(plan->planner);
+    free(plan->nearest_risk);
+    sentences_free(&plan->warnings);
+    sentences_free(&plan->problems);
+    *plan = (Plan){0};
+}

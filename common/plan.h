@@ -1,0 +1,59 @@
+/* A plan: a costed schedule of actions with their reasons. docs/formats.md has its JSON. */
+#pragma once
+
+#include "common/json.h"
+#include "common/timestamp.h"
+
+typedef enum { ACTION_PROVISION, ACTION_MIGRATE, ACTION_THROTTLE } ActionKind;
+
+/* Holds until the next one, or until its action's end. */
+typedef struct {
+    Time at;
+    double iops;
+} Limit;
+
+typedef struct {
+    ActionKind kind;
+    Time start, end;
+    char *reason;
+    char *workload; /* migrate, throttle */
+    char *pool;     /* provision: the new pool; throttle: where the workload runs at the start */
+    /* provision */
+    char *item;
+    double price;
+    double break_even; /* money for an hour of missed goals at which it pays for itself, or NaN */
+    bool needs_person; /* it was not justified in real money, so is never ordered automatically */
+    /* migrate */
+    char *from, *to;
+    double bytes, bytes_per_second;
+    /* throttle */
+    Limit *limits;
+    size_t limit_count;
+} Action;
+
+typedef struct {
+    double loss;
+    double hours_missed; /* summed over workloads: latency past the goal */
+    double hours_held;   /* summed over workloads: held below both demand and the promised rate */
+} Outcome;
+
+typedef struct {
+    char *id, *state; /* NULL unless the server made it */
+    char *planner;
+    Time start, end;
+    double budget;
+    Action *actions; /* by start */
+    size_t action_count;
+    double max_utility, spend;
+    Outcome without_action, with_plan;
+    bool real_money;    /* every workload has a `utility` */
+    bool confident;     /* false if a warning says that the plan rests on too little */
+    Sentences warnings; /* what the plan had to assume, and what would help; shown first */
+    Sentences problems; /* what no action solves */
+    char *nearest_risk; /* where no goal is missed, what comes closest; or NULL */
+} Plan;
+
+json_t *plan_to_json(const Plan *plan);
+/* Keys that it does not know are passed over. On failure `plan` is left empty. */
+bool plan_from_json(const json_t *json, Plan *plan, Error *error);
+void plan_free(Plan *plan);

@@ -1,0 +1,7 @@
+/* Writes samples in Headroom's own CSV, which is also how they travel to the server. */
+#pragma once
+
+#include "common/sample.h"
+
+/* Appends a header and a row for each sample. A column that is empty throughout is left out. */
+void sample_csv_write(const SampleSet *samples, Buffer *out);

@@ -1,0 +1,445 @@
+#include "common/site.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "common/document.h"
+#include "common/memory.h"
+#include "common/site_utility.h"
+#include "common/textfile.h"
+#include "common/units.h"
+
+enum { FORMAT = 1, MOST_SUB_WINDOWS = 32, NAMES_IN_A_HINT = 8 };
+
+static const Site site_defaults = {
+    .start = NO_TIME,
+    .window = 30 * DAY,
+    .move_cost = 1, /* an hour of one ordinary workload: a move must be for something */
+    .margin = 0.1,
+    .live_control = true,
+    .advisor = {.threshold = 0.01, .risk = NAN},
+};
+
+static Site *site_of(const Document *document)
+{
+    return document->context;
+}
+
+/* Finds what a name refers to. `owner` begins the error, like `workload "a" is on`. */
+static bool resolve(Document *document, Node *node, const Names *names, const char *owner,
+                    const char *kind, size_t *index)
+{
+    const char *name = node_text(document, node);
+    if (!name)
+        return false;
+    *index = names_find(names, name);
+    if (*index != NO_NAME)
+        return true;
+    const char *const *known = (const char *const *)names->text;
+    const char *nearest = text_nearest(name, known, names->count);
+    AUTO_FREE char *list = text_list(known, names->count, NAMES_IN_A_HINT, true);
+    (void)node_fail(document, node, "%s unknown %s \"%s\"", owner, kind, name);
+    if (!names->count)
+        return hint(document->error, "add it under \"%ss\"", kind);
+    if (nearest && names->count > NAMES_IN_A_HINT)
+        return hint(document->error, "did you mean \"%s\"?", nearest);
+    return hint(document->error, "the %s%s %s", kind, names->count > 1 ? "s are" : " is", list);
+}
+
+static void add_once(Indices *indices, size_t index)
+{
+    for (size_t i = 0; i < indices->count; i++)
+        if (indices->items[i] == index)
+            return;
+    PUSH(indices->items, indices->count, index);
+}
+
+static bool read_path(Document *document, Node *node, void *into)
+{
+    size_t length, component;
+    if (!list_length(document, node, &length))
+        return false;
+    if (length > LONGEST_PATH)
+        return node_fail(document, node, "a path has more than %d components", LONGEST_PATH);
+    for (size_t i = 0; i < length; i++) {
+        if (!resolve(document, list_item(document, node, i), &site_of(document)->component_names,
+                     "the path has", "component", &component))
+            return false;
+        add_once(into, component);
+    }
+    return true;
+}
+
+static bool read_spec(Document *document, Node *node, void *into)
+{
+    static const Key keys[] = {
+        {"latency", read_duration, offsetof(Spec, latency_s), true},
+        {"read_iops", read_rate, offsetof(Spec, read_iops), true},
+        {"write_iops", read_rate, offsetof(Spec, write_iops), true},
+        {"bandwidth", read_bandwidth, offsetof(Spec, bytes_per_second), true},
+        {0}};
+    ((Spec *)into)->given = true;
+    return read_mapping(document, node, "a spec", keys, into);
+}
+
+static bool read_slo(Document *document, Node *node, void *workload)
+{
+    static const Key keys[] = {{"latency", read_duration, offsetof(Workload, goal_s), false},
+                               {"iops", read_rate, offsetof(Workload, goal_iops), false},
+                               {0}};
+    return read_mapping(document, node, "an slo", keys, workload);
+}
+
+static bool read_io(Document *document, Node *node, void *into)
+{
+    static const Key keys[] = {{"size", read_size, offsetof(IoMix, size_bytes), false},
+                               {"read", read_share, offsetof(IoMix, read), false},
+                               {"sequential", read_share, offsetof(IoMix, sequential), false},
+                               {"cache_hit", read_share, offsetof(IoMix, cache_hit), false},
+                               {0}};
+    return read_mapping(document, node, "an io", keys, into);
+}
+
+static bool read_demand_rates(Document *document, Node *node, void *into)
+{
+    DeclaredDemand *demand = into;
+    bool steady = node->type == YAML_SCALAR_NODE;
+    size_t length = 1;
+    if (!steady && !list_length(document, node, &length))
+        return false;
+    if (!length)
+        return node_fail(document, node, "the list of iops is empty");
+    demand->iops = NEW(double, length);
+    demand->count = length;
+    for (size_t i = 0; i < length; i++)
+        if (!read_amount(document, steady ? node : list_item(document, node, i), &demand->iops[i]))
+            return false;
+    return true;
+}
+
+static bool read_demand(Document *document, Node *node, void *into)
+{
+    static const Key keys[] = {{"iops", read_demand_rates, 0, true},
+                               {"every", read_period, offsetof(DeclaredDemand, every), false},
+                               {0}};
+    DeclaredDemand *demand = into;
+    if (!read_mapping(document, node, "a demand", keys, demand))
+        return false;
+    if (demand->count == 1)
+        demand->every = LONGEST_WINDOW;
+    if (demand->every)
+        return true;
+    (void)node_fail(document, node, "a demand has no \"every\"");
+    return hint(document->error, "say how long each figure lasts, like \"every: 1h\"");
+}
+
+static bool claim_name(Document *document, Node *node, Names *names, const char *kind,
+                       const char *name)
+{
+    size_t before = names->count;
+    if (names_add(names, name) == before)
+        return true;
+    (void)node_fail(document, node, "there is already a %s named \"%s\"", kind, name);
+    return hint(document->error, "give each its own name");
+}
+
+static bool read_component(Document *document, Node *node, Site *site)
+{
+    static const Key keys[] = {{"name", read_name, offsetof(Component, name), true},
+                               {"spec", read_spec, offsetof(Component, spec), false},
+                               {0}};
+    PUSH(site->components, site->component_count, (Component){0});
+    Component *component = &site->components[site->component_count - 1];
+    return read_mapping(document, node, "a component", keys, component) &&
+           claim_name(document, node, &site->component_names, "component", component->name);
+}
+
+static bool read_pool(Document *document, Node *node, Site *site)
+{
+    static const Key keys[] = {{"name", read_name, offsetof(Pool, name), true},
+                               {"capacity", read_size, offsetof(Pool, capacity_bytes), false},
+                               {"spec", read_spec, offsetof(Pool, spec), false},
+                               {"path", read_path, offsetof(Pool, path), false},
+                               {0}};
+    PUSH(site->pools, site->pool_count, (Pool){.capacity_bytes = NAN});
+    Pool *pool = &site->pools[site->pool_count - 1];
+    if (!read_mapping(document, node, "a pool", keys, pool))
+        return false;
+    /* Samples name pools and components in one column, so the two must differ. */
+    bool is_component = names_find(&site->component_names, pool->name) != NO_NAME;
+    return claim_name(document, node, is_component ? &site->component_names : &site->pool_names,
+                      is_component ? "component" : "pool", pool->name);
+}
+
+static bool check_utility(Document *document, Node *node, const Workload *workload)
+{
+    const Utility *utility = &workload->utility;
+    bool stored =
+        utility->met.kind == WORTH_PER_GIB_STORED || utility->missed.kind == WORTH_PER_GIB_STORED;
+    for (size_t i = 0; i < utility->level_count; i++)
+        stored |= utility->levels[i].worth.kind == WORTH_PER_GIB_STORED;
+    if (stored && isnan(workload->size_bytes))
+        return node_fail(document, node, "workload \"%s\" has per_gib_stored, and no \"size\"",
+                         workload->name);
+    if (utility->level_count && !(utility->levels[0].latency_s > workload->goal_s))
+        return node_fail(document, node, "workload \"%s\" needs an slo latency below its levels'",
+                         workload->name);
+    return true;
+}
+
+static bool read_workload(Document *document, Node *node, Site *site)
+{
+    static const Key keys[] = {{"name", read_name, offsetof(Workload, name), true},
+                               {"pool", NULL, 0, true},
+                               {"path", read_path, offsetof(Workload, path), false},
+                               {"size", read_size, offsetof(Workload, size_bytes), false},
+                               {"priority", read_amount, offsetof(Workload, priority), false},
+                               {"slo", read_slo, 0, false},
+                               {"min_iops", read_amount, offsetof(Workload, min_iops), false},
+                               {"pinned", read_flag, offsetof(Workload, pinned), false},
+                               {"apart_from", NULL, 0, false},
+                               {"io", read_io, offsetof(Workload, io), false},
+                               {"utility", read_utility, offsetof(Workload, utility), false},
+                               {"demand", read_demand, offsetof(Workload, demand), false},
+                               {0}};
+    static const Workload defaults = {.size_bytes = NAN,
+                                      .priority = 1,
+                                      .goal_s = NAN,
+                                      .goal_iops = NAN,
+                                      .min_iops = NAN,
+                                      .io = {NAN, NAN, NAN, NAN}};
+    PUSH(site->workloads, site->workload_count, defaults);
+    Workload *workload = &site->workloads[site->workload_count - 1];
+    if (!read_mapping(document, node, "a workload", keys, workload) ||
+        !claim_name(document, node, &site->workload_names, "workload", workload->name))
+        return false;
+    AUTO_FREE char *owner = format_text("workload \"%s\" is on", workload->name);
+    return resolve(document, mapping_value(document, node, "pool"), &site->pool_names, owner,
+                   "pool", &workload->pool) &&
+           check_utility(document, node, workload);
+}
+
+/* Runs once every workload has its name, since one may name a later one. */
+static bool read_apart_from(Document *document, Node *node, Site *site)
+{
+    Node *list = mapping_value(document, node, "apart_from");
+    const char *name = node_text(document, mapping_value(document, node, "name"));
+    AUTO_FREE char *owner = format_text("workload \"%s\" is apart from", name);
+    size_t self = names_find(&site->workload_names, name), length = 0, other;
+    document->key = "apart_from";
+    if (list && !list_length(document, list, &length))
+        return false;
+    for (size_t i = 0; i < length; i++) {
+        Node *item = list_item(document, list, i);
+        if (!resolve(document, item, &site->workload_names, owner, "workload", &other))
+            return false;
+        if (other == self)
+            return node_fail(document, item, "%s itself", owner);
+        add_once(&site->workloads[self].apart_from, other);
+        add_once(&site->workloads[other].apart_from, self);
+    }
+    return true;
+}
+
+static bool read_catalog_item(Document *document, Node *node, Site *site)
+{
+    static const Key keys[] = {
+        {"name", read_name, offsetof(CatalogItem, name), true},
+        {"cost", read_amount, offsetof(CatalogItem, cost), true},
+        {"upkeep", read_amount, offsetof(CatalogItem, upkeep), false},
+        {"lead_time", read_delay, offsetof(CatalogItem, lead_time_s), false},
+        {"lifetime", read_duration, offsetof(CatalogItem, lifetime_s), false},
+        {"capacity", read_size, offsetof(CatalogItem, capacity_bytes), true},
+        {"spec", read_spec, offsetof(CatalogItem, spec), true},
+        {"path", read_path, offsetof(CatalogItem, path), false},
+        {0}};
+    PUSH(site->catalog, site->catalog_count, (CatalogItem){.lifetime_s = NAN});
+    CatalogItem *item = &site->catalog[site->catalog_count - 1];
+    return read_mapping(document, node, "a catalog item", keys, item) &&
+           claim_name(document, node, &site->catalog_names, "catalog item", item->name);
+}
+
+static bool read_each(Document *document, Node *list, bool (*read)(Document *, Node *, Site *))
+{
+    size_t length;
+    if (!list_length(document, list, &length))
+        return false;
+    for (size_t i = 0; i < length; i++)
+        if (!read(document, list_item(document, list, i), site_of(document)))
+            return false;
+    return true;
+}
+
+static bool read_components(Document *document, Node *list, void *site)
+{
+    (void)site;
+    return read_each(document, list, read_component);
+}
+
+static bool read_pools(Document *document, Node *list, void *site)
+{
+    return read_each(document, list, read_pool) &&
+           (((Site *)site)->pool_count || node_fail(document, list, "there are no pools"));
+}
+
+static bool read_workloads(Document *document, Node *list, void *site)
+{
+    (void)site;
+    return read_each(document, list, read_workload) && read_each(document, list, read_apart_from);
+}
+
+static bool read_catalog(Document *document, Node *list, void *site)
+{
+    (void)site;
+    return read_each(document, list, read_catalog_item);
+}
+
+static bool read_sub_window(Document *document, Node *node, Site *site)
+{
+    AdvisorSettings *advisor = &site->advisor;
+    Time end;
+    if (!read_period(document, node, &end))
+        return false;
+    size_t count = advisor->sub_window_count;
+    if (count == MOST_SUB_WINDOWS)
+        return node_fail(document, node, "there are more than %d sub_windows", MOST_SUB_WINDOWS);
+    if (count && end <= advisor->sub_windows[count - 1]) {
+        (void)node_fail(document, node, "sub_windows must rise");
+        return hint(document->error, "each is an end, counted from the start, like [1d, 7d, 30d]");
+    }
+    PUSH(advisor->sub_windows, advisor->sub_window_count, end);
+    return true;
+}
+
+static bool read_sub_windows(Document *document, Node *list, void *advisor)
+{
+    (void)advisor;
+    return read_each(document, list, read_sub_window);
+}
+
+static bool read_advisor(Document *document, Node *node, void *into)
+{
+    static const Key keys[] = {
+        {"sub_windows", read_sub_windows, 0, false},
+        {"threshold", read_share, offsetof(AdvisorSettings, threshold), false},
+        {0}};
+    return read_mapping(document, node, "the advisor's settings", keys, into);
+}
+
+static bool read_window(Document *document, Node *node, void *into)
+{
+    const char *text = node_text(document, node);
+    return text && (window_parse(text, into, document->error) || node_blame(document, node));
+}
+
+static bool read_margin(Document *document, Node *node, void *into)
+{
+    return read_share(document, node, into) &&
+           (*(double *)into < 1 || node_fail(document, node, "a margin of 1 leaves no goal"));
+}
+
+/* Comes before all else: a newer format's keys would only give misleading errors. */
+static bool check_format(Document *document, Node *root)
+{
+    Node *node = root->type == YAML_MAPPING_NODE ? mapping_value(document, root, "format") : NULL;
+    double format = FORMAT;
+    document->key = "format";
+    if (node && !read_amount(document, node, &format))
+        return false;
+    if (!node || format == FORMAT)
+        return true;
+    (void)node_fail(document, node, "this Headroom cannot read format %g", format);
+    return hint(document->error, "it reads \"format: %d\"", FORMAT);
+}
+
+bool site_parse(const char *text, size_t length, const char *file, Site *site, Error *error)
+{
+    static const Key keys[] = {{"format", NULL, 0, false},
+                               {"start", read_time, offsetof(Site, start), false},
+                               {"window", read_window, offsetof(Site, window), false},
+                               {"step", read_period, offsetof(Site, step), false},
+                               {"budget", read_amount, offsetof(Site, budget), false},
+                               {"move_cost", read_amount, offsetof(Site, move_cost), false},
+                               {"margin", read_margin, offsetof(Site, margin), false},
+                               {"risk", read_share, offsetof(Site, advisor.risk), false},
+                               {"live_control", read_flag, offsetof(Site, live_control), false},
+                               {"history", read_text, offsetof(Site, history), false},
+                               {"advisor", read_advisor, offsetof(Site, advisor), false},
+                               {"components", read_components, 0, false},
+                               {"pools", read_pools, 0, true},
+                               {"workloads", read_workloads, 0, true},
+                               {"catalog", read_catalog, 0, false},
+                               {0}};
+    AUTO(document_free) Document document = {0};
+    *site = site_defaults;
+    bool parsed = document_parse(&document, text, length, file, error);
+    document.context = site;
+    if (parsed && check_format(&document, document_root(&document)) &&
+        read_mapping(&document, document_root(&document), "the site", keys, site))
+        return true;
+    site_free(site);
+    if (!error->hint[0])
+        error_set_hint(error, "docs/site.md describes every key");
+    return false;
+}
+
+bool site_load(const char *path, Site *site, Error *error)
+{
+    AUTO(buffer_free) Buffer text = {0};
+    return textfile_read(path, &text, error) &&
+           site_parse(text.data, text.length, path, site, error);
+}
+
+char *site_history_path(const Site *site, const char *site_path)
+{
+    const char *slash = strrchr(site_path, '/');
+    if (!site->history || site->history[0] == '/' || !slash)
+        return copy_text(site->history);
+    return format_text("%.*s/%s", (int)(slash - site_path), site_path, site->history);
+}
+
+void site_free(Site *site)
+{
+    for (Pool *pool = site->pools; site->pool_count--; pool++) {
+        free(pool->name);
+        free(pool->path.items);
+    }
+    for (Component *component = site->components; site->component_count--; component++)
+        free(component->name);
+    for (Workload *workload = site->workloads; site->workload_count--; workload++) {
+        free(workload->name);
+        free(workload->path.items);
+        free(workload->apart_from.items);
+        free(workload->demand.iops);
+        utility_free(&workload->utility);
+    }
+    for (CatalogItem *item = site->catalog; site->catalog_count--; item++) {
+        free(item->name);
+        free(item->path.items);
+    }
+    free(site->pools);
+    free(site->components);
+    free(site->workloads);
+    free(site->catalog);
+    free(site->history);
+    free(site->advisor.sub_windows);
+    names_free(&site->pool_names);
+    names_free(&site->component_names);
+    names_free(&site->workload_names);
+    names_free(&site->catalog_names);
+    *site = (Site){0};
+}
+
+bool window_parse(const char *text, Time *window, Error *error)
+{
+    double seconds;
+    if (!duration_parse(text, &seconds, error))
+        return error_at(error, "window");
+    if (seconds < SHORTEST_WINDOW || seconds > LONGEST_WINDOW) {
+        error_set(error, ERROR_BAD_INPUT, "window \"%s\" is too %s", text,
+                  seconds < SHORTEST_WINDOW ? "short" : "long");
+        return hint(error, "a window is from 1m to %dd", LONGEST_WINDOW / DAY);
+    }
+    *window = llround(seconds);
+    return true;
+}

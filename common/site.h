@@ -1,0 +1,137 @@
+/* A site: the pools, the workloads on them, and what can be bought. docs/site.md has the format. */
+#pragma once
+
+#include "common/names.h"
+#include "common/timestamp.h"
+
+#define NO_INDEX SIZE_MAX
+
+/* Throughout, a figure that the file left out, and that has no fixed default, is NaN. */
+
+typedef struct {
+    bool given;
+    double latency_s, read_iops, write_iops, bytes_per_second;
+} Spec;
+
+typedef struct {
+    double size_bytes;
+    double read, sequential, cache_hit; /* shares, from 0 to 1 */
+} IoMix;
+
+typedef struct {
+    size_t *items;
+    size_t count;
+} Indices;
+
+typedef struct {
+    char *name;
+    Spec spec;
+} Component;
+
+typedef struct {
+    char *name;
+    double capacity_bytes;
+    Spec spec;
+    Indices path; /* components that every workload on the pool crosses */
+} Pool;
+
+typedef enum {
+    WORTH_LINEAR,         /* factor * IOPS, an hour */
+    WORTH_LOG,            /* factor * ln(1 + IOPS), an hour */
+    WORTH_TABLE,          /* straight lines between points, an hour */
+    WORTH_FLAT,           /* factor an hour, for all demand served */
+    WORTH_PER_GIB_STORED, /* factor for each GiB of its size, each 30 days, for all demand served */
+    WORTH_PER_GIB_SERVED, /* factor for each GiB read or written */
+} WorthKind;
+
+typedef struct {
+    double iops, money;
+} WorthPoint;
+
+/* Money as a function of the rate served. */
+typedef struct {
+    WorthKind kind;
+    double factor;
+    WorthPoint *points;
+    size_t point_count;
+} Worth;
+
+/* What a workload earns while its latency is past its goal but within this one. */
+typedef struct {
+    double latency_s;
+    Worth worth;
+} ServiceLevel;
+
+enum { MOST_SERVICE_LEVELS = 4 };
+
+typedef struct {
+    bool given;
+    Worth met, missed;
+    ServiceLevel levels[MOST_SERVICE_LEVELS]; /* by rising latency */
+    size_t level_count;
+} Utility;
+
+/* Repeats from the plan's start. A count of 0 means that demand is forecast from history. */
+typedef struct {
+    Time every;
+    double *iops;
+    size_t count;
+} DeclaredDemand;
+
+typedef struct {
+    char *name;
+    size_t pool;
+    Indices path; /* components that it crosses wherever it lives */
+    double size_bytes;
+    double priority;
+    double goal_s, goal_iops, min_iops;
+    bool pinned;
+    Indices apart_from; /* workloads; holds both directions */
+    IoMix io;
+    Utility utility;
+    DeclaredDemand demand;
+} Workload;
+
+typedef struct {
+    char *name;
+    double cost, upkeep; /* upkeep is for each 30 days in service */
+    double lead_time_s, lifetime_s;
+    double capacity_bytes;
+    Spec spec;
+    Indices path;
+} CatalogItem;
+
+typedef struct {
+    Time *sub_windows; /* where each ends, as rising offsets from the start */
+    size_t sub_window_count;
+    double threshold; /* the share of a window's cost that an option must remove */
+    double risk;      /* demand's relative standard deviation a day ahead */
+} AdvisorSettings;
+
+typedef struct {
+    Time start;        /* or NO_TIME */
+    Time window, step; /* `step` is 0 if it was left out */
+    double budget, move_cost, margin;
+    bool live_control;
+    char *history; /* as written, or NULL; see site_history_path */
+    AdvisorSettings advisor;
+    Pool *pools;
+    Component *components;
+    Workload *workloads;
+    CatalogItem *catalog;
+    size_t pool_count, component_count, workload_count, catalog_count;
+    Names pool_names, component_names, workload_names, catalog_names; /* a NameId is the index */
+} Site;
+
+enum { LONGEST_PATH = 4 }; /* components */
+enum { SHORTEST_WINDOW = MINUTE, LONGEST_WINDOW = 3660 * DAY };
+
+/* `text` is YAML or JSON in UTF-8; `file` only labels errors. On failure `site` is left empty. */
+bool site_parse(const char *text, size_t length, const char *file, Site *site, Error *error);
+bool site_load(const char *path, Site *site, Error *error);
+/* Where `history` is, for a site loaded from `site_path`; or NULL. To be freed. */
+char *site_history_path(const Site *site, const char *site_path);
+void site_free(Site *site);
+
+/* A duration of whole seconds from SHORTEST_WINDOW to LONGEST_WINDOW. */
+bool window_parse(const char *text, Time *window, Error *error);

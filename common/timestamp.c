@@ -1,0 +1,117 @@
+#include "common/timestamp.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <time.h>
+
+static bool take_digits(const char **cursor, int count, int *value)
+{
+    *value = 0;
+    for (int i = 0; i < count; i++) {
+        if (!isdigit((unsigned char)(*cursor)[i]))
+            return false;
+        *value = *value * 10 + (*cursor)[i] - '0';
+    }
+    *cursor += count;
+    return true;
+}
+
+static bool take_one_of(const char **cursor, const char *characters)
+{
+    bool found = **cursor && strchr(characters, **cursor);
+    *cursor += found;
+    return found;
+}
+
+static bool take_clock(const char **cursor, int *hour, int *minute, int *second)
+{
+    if (!take_digits(cursor, 2, hour) || !take_one_of(cursor, ":") ||
+        !take_digits(cursor, 2, minute))
+        return false;
+    if (!take_one_of(cursor, ":"))
+        return true;
+    if (!take_digits(cursor, 2, second))
+        return false;
+    if (take_one_of(cursor, ".,"))
+        *cursor += strspn(*cursor, "0123456789");
+    return true;
+}
+
+static bool parse_zone(const char *text, int *offset)
+{
+    text += *text == ' ';
+    *offset = 0;
+    if (!*text || strcasecmp(text, "Z") == 0 || strcasecmp(text, "UTC") == 0)
+        return true;
+    int sign = *text == '-' ? -1 : 1, hours, minutes = 0;
+    if (!take_one_of(&text, "+-") || !take_digits(&text, 2, &hours))
+        return false;
+    if ((take_one_of(&text, ":") || *text) && !take_digits(&text, 2, &minutes))
+        return false;
+    *offset = sign * (hours * HOUR + minutes * MINUTE);
+    return !*text && hours < 24 && minutes < 60;
+}
+
+bool time_from_parts(int year, int month, int day, int hour, int minute, int second, Time *time)
+{
+    static const int lengths[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+    bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    if (year < 1970 || year > 9999 || month < 1 || month > 12 || day < 1 ||
+        day > lengths[month - 1] + (leap && month == 2) || hour < 0 || hour > 23 || minute < 0 ||
+        minute > 59 || second < 0 || second > 60)
+        return false;
+    struct tm midnight = {.tm_year = year - 1900, .tm_mon = month - 1, .tm_mday = day};
+    *time = timegm(&midnight) + hour * HOUR + minute * MINUTE + second;
+    return true;
+}
+
+bool time_parse(const char *text, Time *time, Error *error)
+{
+    const char *at = text;
+    int year, month, day, hour = 0, minute = 0, second = 0, offset = 0;
+    bool read = take_digits(&at, 4, &year) && take_one_of(&at, "-") &&
+                take_digits(&at, 2, &month) && take_one_of(&at, "-") && take_digits(&at, 2, &day) &&
+                (!*at || (take_one_of(&at, "Tt ") && take_clock(&at, &hour, &minute, &second) &&
+                          parse_zone(at, &offset)));
+    if (!read || !time_from_parts(year, month, day, hour, minute, second, time)) {
+        error_set(error, ERROR_BAD_INPUT, "\"%s\" is not a time", text);
+        return hint(error, "write it like 2026-01-05T22:00:00Z");
+    }
+    *time -= offset;
+    return true;
+}
+
+static Phrase calendar_phrase(Time time, const char *format)
+{
+    Phrase result = {{0}};
+    struct tm parts;
+    time_t seconds = time;
+    if (gmtime_r(&seconds, &parts))
+        strftime(result.text, sizeof result.text, format, &parts);
+    return result;
+}
+
+Phrase time_rfc3339(Time time)
+{
+    return calendar_phrase(time, "%Y-%m-%dT%H:%M:%SZ");
+}
+
+Phrase date_phrase(Time time)
+{
+    return calendar_phrase(time, "%-d %b %Y");
+}
+
+Phrase moment_phrase(Time time)
+{
+    return calendar_phrase(time, "%-d %b %H:%M");
+}
+
+Time time_floor(Time time, Time step)
+{
+    return time - (time % step + step) % step;
+}
+
+Time time_ceil(Time time, Time step)
+{
+    return time_floor(time + step - 1, step);
+}

@@ -1,0 +1,39 @@
+/* Instants, in whole seconds since 1970, UTC. */
+#pragma once
+
+#include <stdint.h>
+
+#include "common/error.h"
+#include "common/text.h"
+
+typedef int64_t Time;
+
+#define NO_TIME INT64_MIN
+#define END_OF_TIME INT64_MAX
+
+enum { MINUTE = 60, HOUR = 60 * MINUTE, DAY = 24 * HOUR, WEEK = 7 * DAY };
+
+/*
+ * RFC 3339, and its unambiguous neighbours: a space for the T, no seconds, a date alone, an offset
+ * without its colon. No zone means UTC. A fraction of a second is dropped.
+ */
+bool time_parse(const char *text, Time *time, Error *error);
+/* False if there is no such day or time of day, or the year is not from 1970 to 9999. */
+bool time_from_parts(int year, int month, int day, int hour, int minute, int second, Time *time);
+
+Phrase time_rfc3339(Time time);  /* "2026-01-05T22:00:00Z" */
+Phrase date_phrase(Time time);   /* "5 Jan 2026" */
+Phrase moment_phrase(Time time); /* "5 Jan 22:00" */
+
+Time time_floor(Time time, Time step);
+Time time_ceil(Time time, Time step);
+
+static inline Time time_min(Time a, Time b)
+{
+    return a < b ? a : b;
+}
+
+static inline Time time_max(Time a, Time b)
+{
+    return a > b ? a : b;
+}

@@ -1,0 +1,40 @@
+/* Forecasts one workload's demand, in IOPS, from its history. */
+#pragma once
+
+#include "common/sample.h"
+
+typedef struct {
+    Time start, step;
+    size_t count; /* steps */
+    /* Where samples are finer than a step, forecast its busiest five minutes, not its mean. */
+    bool peaks;
+    size_t path_count;
+} ForecastRequest;
+
+typedef enum {
+    HISTORY_NONE,      /* no sample has a rate: every figure is NaN */
+    HISTORY_TOO_SHORT, /* under two days: a flat level with wide intervals, not a real forecast */
+    HISTORY_NO_WEEKLY, /* under two weeks: days can be seen, but not weeks */
+    HISTORY_ENOUGH,
+} HistoryGrade;
+
+typedef struct {
+    size_t count;
+    double *median, *low, *high; /* low and high are the 5th and 95th percentiles */
+    /*
+     * `path_count` rows of `count` figures. Each is one way that demand could really go: the
+     * forecast with the surprises of a past stretch replayed on it. The stretch depends only on
+     * the calendar and the row, so workloads that burst together in history do so in a row too.
+     */
+    double *paths;
+    size_t path_count;
+    HistoryGrade grade;
+    Time history_span;  /* seconds that the usable samples cover */
+    double daily_sigma; /* relative standard deviation of a day's total, a day ahead */
+    double error;       /* backtest: mean absolute error over mean demand; NaN if there was none */
+    char method[64];    /* in words, such as "weekly profile 70%, ARIMA 30%" */
+} Forecast;
+
+/* Only samples before `request->start` are used. It always gives an answer; see `grade`. */
+void forecast_demand(SampleRun history, const ForecastRequest *request, Forecast *forecast);
+void forecast_free(Forecast *forecast);
