@@ -50,6 +50,43 @@ void json_get_sentences(const json_t *object, const char *key, Sentences *senten
             sentences_add(sentences, "%s", json_string_value(json_array_get(array, i)));
 }
 
+json_t *json_put_fields(json_t *object, const JsonFigure *table, const void *from)
+{
+    for (; table->key; table++)
+        json_object_set_new(object, table->key,
+                            json_figure(*(const double *)((const char *)from + table->offset)));
+    return object;
+}
+
+void json_get_fields(const json_t *object, const JsonFigure *table, void *into)
+{
+    for (; table->key; table++)
+        *(double *)((char *)into + table->offset) = json_get_figure(object, table->key);
+}
+
+json_t *json_figures(const double *figures, size_t count)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(array, json_figure(figures[i]));
+    return array;
+}
+
+void json_get_figures(const json_t *object, const char *key, double *figures, size_t count)
+{
+    const json_t *array = json_object_get(object, key);
+    for (size_t i = 0; i < count; i++) {
+        const json_t *value = json_array_get(array, i);
+        figures[i] = json_is_number(value) ? json_number_value(value) : NAN;
+    }
+}
+
+size_t json_get_count(const json_t *object, const char *key)
+{
+    json_int_t count = json_integer_value(json_object_get(object, key));
+    return count > 0 ? (size_t)count : 0;
+}
+
 json_t *json_parse(const char *text, size_t length, Error *error)
 {
     json_error_t fault;

@@ -18,6 +18,19 @@ const char *json_get_text(const json_t *object, const char *key); /* NULL if abs
 Time json_get_time(const json_t *object, const char *key);        /* NO_TIME if absent */
 void json_get_sentences(const json_t *object, const char *key, Sentences *sentences);
 
+/* A key, and the offset of its double in some structure. A table of them ends with {0}. */
+typedef struct {
+    const char *key;
+    size_t offset;
+} JsonFigure;
+
+json_t *json_put_fields(json_t *object, const JsonFigure *table, const void *from); /* `object` */
+void json_get_fields(const json_t *object, const JsonFigure *table, void *into);
+
+json_t *json_figures(const double *figures, size_t count);
+void json_get_figures(const json_t *object, const char *key, double *figures, size_t count);
+size_t json_get_count(const json_t *object, const char *key); /* 0 if absent */
+
 /* NULL on error. Repeated keys are refused. */
 json_t *json_parse(const char *text, size_t length, Error *error);
 /* Indented, with a final newline. */

@@ -58,3 +58,11 @@ double mean(const double *values, size_t count)
     }
     return known > 0 ? sum / known : NAN;
 }
+
+size_t count_known(const double *values, size_t count)
+{
+    size_t known = 0;
+    for (size_t i = 0; i < count; i++)
+        known += isnan(values[i]) ? 0 : 1;
+    return known;
+}

@@ -24,6 +24,7 @@ static inline size_t size_max(size_t a, size_t b)
     return a > b ? a : b;
 }
 
+size_t count_known(const double *values, size_t count);
 /* Moves the known values to the front, in rising order, and returns how many there are. */
 size_t sort_known(double *values, size_t count);
 /* Interpolates between neighbours. NaN if there are none. */

@@ -54,11 +54,7 @@ static json_t *action_to_json(const Action *action)
     return json;
 }
 
-/* Where each figure under "predicted" lives in a Plan. */
-static const struct {
-    const char *key;
-    size_t offset;
-} predictions[] = {
+static const JsonFigure predictions[] = {
     {"max_utility", offsetof(Plan, max_utility)},
     {"loss_without_action", offsetof(Plan, without_action.loss)},
     {"loss", offsetof(Plan, with_plan.loss)},
@@ -67,16 +63,14 @@ static const struct {
     {"hours_missed", offsetof(Plan, with_plan.hours_missed)},
     {"hours_held_without_action", offsetof(Plan, without_action.hours_held)},
     {"hours_held", offsetof(Plan, with_plan.hours_held)},
+    {0},
 };
 
 json_t *plan_to_json(const Plan *plan)
 {
-    json_t *actions = json_array(), *predicted = json_object();
+    json_t *actions = json_array(), *predicted = json_put_fields(json_object(), predictions, plan);
     for (size_t i = 0; i < plan->action_count; i++)
         json_array_append_new(actions, action_to_json(&plan->actions[i]));
-    for (size_t i = 0; i < COUNT_OF(predictions); i++)
-        put_figure(predicted, predictions[i].key,
-                   *(const double *)((const char *)plan + predictions[i].offset));
     return json_pack("{s:i, s:s*, s:s*, s:o, s:b, s:s*, s:o, s:o, s:o, s:b, s:o, s:o, s:o, s:s*}",
                      "format", FORMAT, "id", plan->id, "state", plan->state, "warnings",
                      json_sentences(&plan->warnings), "confident", plan->confident, "planner",
@@ -141,9 +135,7 @@ bool plan_from_json(const json_t *json, Plan *plan, Error *error)
                    .nearest_risk = get_copy(json, "nearest_risk")};
     json_get_sentences(json, "warnings", &plan->warnings);
     json_get_sentences(json, "problems", &plan->problems);
-    for (size_t i = 0; i < COUNT_OF(predictions); i++)
-        *(double *)((char *)plan + predictions[i].offset) =
-            json_get_figure(json_object_get(json, "predicted"), predictions[i].key);
+    json_get_fields(json_object_get(json, "predicted"), predictions, plan);
     bool whole =
         json_get_figure(json, "format") == FORMAT && plan->start != NO_TIME && plan->end != NO_TIME;
     size_t index;

@@ -48,10 +48,8 @@ static bool resolve(Document *document, Node *node, const Names *names, const ch
 
 static void add_once(Indices *indices, size_t index)
 {
-    for (size_t i = 0; i < indices->count; i++)
-        if (indices->items[i] == index)
-            return;
-    PUSH(indices->items, indices->count, index);
+    if (!indices_have(indices, index))
+        PUSH(indices->items, indices->count, index);
 }
 
 static bool read_path(Document *document, Node *node, void *into)
@@ -428,6 +426,17 @@ void site_free(Site *site)
     names_free(&site->workload_names);
     names_free(&site->catalog_names);
     *site = (Site){0};
+}
+
+size_t path_join(const Indices *first, const Indices *second, size_t *joined)
+{
+    size_t length = 0;
+    for (size_t i = 0; first && i < first->count; i++)
+        joined[length++] = first->items[i];
+    for (size_t i = 0; second && i < second->count; i++)
+        if (!first || !indices_have(first, second->items[i]))
+            joined[length++] = second->items[i];
+    return length;
 }
 
 bool window_parse(const char *text, Time *window, Error *error)

@@ -23,6 +23,14 @@ typedef struct {
     size_t count;
 } Indices;
 
+static inline bool indices_have(const Indices *indices, size_t index)
+{
+    for (size_t i = 0; i < indices->count; i++)
+        if (indices->items[i] == index)
+            return true;
+    return false;
+}
+
 typedef struct {
     char *name;
     Spec spec;
@@ -132,6 +140,9 @@ bool site_load(const char *path, Site *site, Error *error);
 /* Where `history` is, for a site loaded from `site_path`; or NULL. To be freed. */
 char *site_history_path(const Site *site, const char *site_path);
 void site_free(Site *site);
+
+/* Both paths' components, each once, into room for 2 * LONGEST_PATH. Either may be NULL. */
+size_t path_join(const Indices *first, const Indices *second, size_t *joined);
 
 /* A duration of whole seconds from SHORTEST_WINDOW to LONGEST_WINDOW. */
 bool window_parse(const char *text, Time *window, Error *error);

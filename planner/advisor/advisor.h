@@ -15,8 +15,9 @@ typedef struct {
     const char *planner; /* NULL: the default */
 } PlanRequest;
 
-/* Fails as bad input, with the known names as the hint. NULL is fine. */
-bool advisor_check_planner(const char *name, Error *error);
+/* From what a person typed; each may be NULL. The caller sets `now`. */
+bool plan_request_parse(const char *window, const char *budget, const char *planner,
+                        PlanRequest *request, Error *error);
 
 /* `history` is sorted and may be empty; `models` are from models_learn on this same site. */
 bool advise(const Site *site, const SampleSet *history, const Models *models,

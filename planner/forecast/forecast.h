@@ -30,6 +30,7 @@ typedef struct {
     size_t path_count;
     HistoryGrade grade;
     Time history_span;  /* seconds that the usable samples cover */
+    Time history_end;   /* of its last hour, or NO_TIME */
     double daily_sigma; /* relative standard deviation of a day's total, a day ahead */
     double error;       /* backtest: mean absolute error over mean demand; NaN if there was none */
     char method[64];    /* in words, such as "weekly profile 70%, ARIMA 30%" */

@@ -26,6 +26,11 @@ Curve curve_from_spec(const Spec *spec);
 /* Seconds of the component's time that one request takes. Only `mix->cache_hit` may be NaN. */
 double curve_cost(const Curve *curve, const IoMix *mix);
 
+/* The latency at which `concurrency` requests stay outstanding, beside `busy` of other work. */
+double curve_closed_latency(const Curve *curve, double cost_s, double concurrency, double busy);
+/* As curve_latency, but finite: from nearly full on, latency grows in step with the overload. */
+double curve_overload_latency(const Curve *curve, double busy);
+
 static inline double curve_latency(const Curve *curve, double busy)
 {
     return busy < 1 ? curve->idle_s + curve->queue_s * busy / (1 - busy) : INFINITY;

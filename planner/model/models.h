@@ -4,39 +4,15 @@
 #include "common/json.h"
 #include "common/progress.h"
 #include "common/sample.h"
-#include "planner/model/curve.h"
-
-typedef enum {
-    BASIS_PRIOR,    /* no spec and no usable latency: a cautious guess */
-    BASIS_SPEC,     /* the spec, unrefined */
-    BASIS_MEASURED, /* fitted to latencies, starting from the spec or the prior */
-} ModelBasis;
-
-/* A pool's or a component's. */
-typedef struct {
-    char *name;
-    ModelBasis basis;
-    Curve curve;
-    /* Seconds of its time for each byte that a migration reads from it, or writes to it. */
-    double copy_read_byte_s, copy_write_byte_s;
-    size_t observations;
-    double error;     /* mean relative error of latency on held-out samples, or NaN */
-    double busy_seen; /* the heaviest load that it was fitted on; 0 if none */
-    char *advice;     /* if the model rests on too little: why, and what would help; else NULL */
-} ComponentModel;
-
-typedef struct {
-    char *name;
-    IoMix io;                 /* the site's, else learned, else a default; see `io_is_guess` */
-    bool io_is_guess;         /* neither the site nor the samples gave its request size */
-    double throttle_achieved; /* rate achieved over rate allowed, while a limit binds */
-} WorkloadModel;
+#include "planner/model/component.h"
+#include "planner/model/workload.h"
 
 /* Starts as {0}. */
 typedef struct {
-    ComponentModel *components;
+    ComponentModel *components; /* pools too */
     WorkloadModel *workloads;
     size_t component_count, workload_count;
+    Names component_names, workload_names; /* a NameId is the index */
 } Models;
 
 /*
@@ -52,12 +28,6 @@ void models_free(Models *models);
 const ComponentModel *models_component(const Models *models, const char *name);
 const WorkloadModel *models_workload(const Models *models, const char *name);
 
-/* Requests that reach a pool or component for each one issued; 1 unless measured otherwise. */
-double workload_load_factor(const WorkloadModel *workload, const char *component);
-
-/*
- * {"format": 1, "components": [...], "workloads": [...]}, whole, so that it reads back the same.
- * Each item has "name" and "error", and a component has "basis", "observations" and "advice".
- */
+/* Whole, so that it reads back the same. docs/formats.md describes it. */
 json_t *models_to_json(const Models *models);
 bool models_from_json(const json_t *json, Models *models, Error *error);

@@ -1,0 +1,26 @@
+/* An HTTP client: libcurl, with its traps closed. */
+#pragma once
+
+#include "common/error.h"
+#include "common/text.h"
+
+typedef struct {
+    const char *method, *url;
+    const char *token;        /* sent as a bearer token; may be NULL */
+    const char *content_type; /* NULL if there is no body */
+    const char *body;
+    size_t body_length;
+    long timeout_s;
+} HttpRequest;
+
+typedef struct {
+    long status;
+    Buffer body;
+} HttpReply;
+
+/* True if any reply came, whatever its status. The error gives the cause, and not the address. */
+bool http_send(const HttpRequest *request, HttpReply *reply, Error *error);
+void http_reply_free(HttpReply *reply);
+
+/* Adds "?key=value" or "&key=value" to a URL, escaped. Does nothing if `value` is NULL. */
+void url_add_parameter(Buffer *url, const char *key, const char *value);

@@ -1,0 +1,118 @@
+#include "planner/model/timeline.h"
+
+#include <math.h>
+
+#include "common/memory.h"
+#include "common/numbers.h"
+
+/* An interval still counts if the absent workloads usually make no more than this of the load. */
+#define NEGLIGIBLE_SHARE 0.05
+
+void timeline_add(Timeline *timeline, WorkloadModel *model, SampleRun run, const Sample *sample,
+                  double elsewhere_s)
+{
+    if (isnan(sample->iops))
+        return;
+    if (!timeline->member_count || timeline->members[timeline->member_count - 1].model != model)
+        PUSH(timeline->members, timeline->member_count,
+             (Member){.model = model, .run = run, .first = sample->time});
+    Member *member = &timeline->members[timeline->member_count - 1];
+    member->last = sample->time;
+    member->total_iops += sample->iops;
+    member->crossings++;
+    PUSH(timeline->crossings, timeline->crossing_count,
+         (Crossing){sample, timeline->member_count - 1, elsewhere_s, 1});
+}
+
+static int compare_crossings(const void *left, const void *right, void *width)
+{
+    const Crossing *a = left, *b = right;
+    Time a_time = time_floor(a->sample->time, *(Time *)width);
+    Time b_time = time_floor(b->sample->time, *(Time *)width);
+    if (a_time != b_time)
+        return a_time < b_time ? -1 : 1;
+    if (a->member != b->member)
+        return a->member < b->member ? -1 : 1;
+    return (a->sample > b->sample) - (a->sample < b->sample);
+}
+
+/* `cursor` only moves forward, as the intervals do. */
+static bool was_measured(const Member *member, size_t *cursor, Time start, Time end)
+{
+    const SampleRun *run = &member->run;
+    while (*cursor < run->count &&
+           (run->items[*cursor].time < start || isnan(run->items[*cursor].iops)))
+        ++*cursor;
+    return *cursor < run->count && run->items[*cursor].time < end;
+}
+
+/* A missing row is unknown load, not none. A row on another pool is none here. */
+static bool is_complete(const Timeline *timeline, size_t *cursors, Time time)
+{
+    double usual = 0, missing = 0;
+    for (size_t i = 0; i < timeline->member_count; i++) {
+        const Member *member = &timeline->members[i];
+        if (member->last < time || member->first >= time + timeline->width)
+            continue;
+        double iops = member->total_iops / (double)member->crossings;
+        usual += iops;
+        missing += was_measured(member, &cursors[i], time, time + timeline->width) ? 0 : iops;
+    }
+    return missing <= NEGLIGIBLE_SHARE * usual;
+}
+
+static void share_weight(Crossing *crossings, size_t count)
+{
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && crossings[end].member == crossings[first].member)
+            end++;
+        for (size_t i = first; i < end; i++)
+            crossings[i].weight = 1 / (double)(end - first);
+    }
+}
+
+void timeline_close(Timeline *timeline, SampleRun own)
+{
+    Time width = time_max(sample_run_interval(own), 1);
+    for (size_t i = 0; i < timeline->member_count; i++)
+        if (timeline->members[i].crossings > 2)
+            width = time_max(width, sample_run_interval(timeline->members[i].run));
+    timeline->width = width;
+    Crossing *crossings = timeline->crossings;
+    size_t count = timeline->crossing_count;
+    if (count)
+        qsort_r(crossings, count, sizeof *crossings, compare_crossings, &width);
+    AUTO_FREE size_t *cursors = NEW(size_t, timeline->member_count);
+    for (size_t next = 0, next_own = 0; next < count || next_own < own.count;) {
+        Time first = time_min(next < count ? crossings[next].sample->time : END_OF_TIME,
+                              next_own < own.count ? own.items[next_own].time : END_OF_TIME);
+        Interval interval = {.time = time_floor(first, width)};
+        for (; next < count && crossings[next].sample->time < interval.time + width; next++)
+            interval.crossings = &crossings[next - interval.crossing_count++];
+        for (; next_own < own.count && own.items[next_own].time < interval.time + width; next_own++)
+            interval.own.items = &own.items[next_own - interval.own.count++];
+        share_weight(interval.crossings, interval.crossing_count);
+        interval.complete =
+            interval.crossing_count && is_complete(timeline, cursors, interval.time);
+        PUSH(timeline->intervals, timeline->interval_count, interval);
+    }
+}
+
+double interval_own(const Interval *interval, size_t offset)
+{
+    double sum = 0, known = 0;
+    for (size_t i = 0; i < interval->own.count; i++) {
+        double figure = sample_get(&interval->own.items[i], &(SampleField){.offset = offset});
+        sum += known_or(figure, 0);
+        known += !isnan(figure);
+    }
+    return known > 0 ? sum / known : NAN;
+}
+
+void timeline_free(Timeline *timeline)
+{
+    free(timeline->members);
+    free(timeline->crossings);
+    free(timeline->intervals);
+    *timeline = (Timeline){0};
+}
