@@ -9,7 +9,7 @@ enum { FEWEST_INTERVALS = 8, MOST_INTERVALS = 2000, SWEEPS = 2000 };
 /* The pull towards one factor for all, which settles workloads that always move together. */
 #define RIDGE 1e-3
 
-/* The normal equations of: own rate = sum of factor * member's rate. */
+/* The normal equations of: own rate = sum of factor * sharer's rate. */
 typedef struct {
     size_t size, rows;
     double *products, *targets;
@@ -31,9 +31,9 @@ static void add_row(Equations *equations, const Interval *interval, double reach
     const Crossing *first = interval->crossings, *end = first + interval->crossing_count;
     for (const Crossing *a = first; a < end; a++) {
         equations->issued += crossing_iops(a);
-        equations->targets[a->member] += crossing_iops(a) * reached;
+        equations->targets[a->sharer] += crossing_iops(a) * reached;
         for (const Crossing *b = first; b < end; b++)
-            equations->products[a->member * equations->size + b->member] +=
+            equations->products[a->sharer * equations->size + b->sharer] +=
                 crossing_iops(a) * crossing_iops(b);
     }
     equations->reached += reached;
@@ -71,7 +71,7 @@ static double relative_error(const Timeline *timeline, size_t first, const doubl
         double left = own_iops(interval);
         total += known_or(left, 0);
         for (size_t c = 0; c < interval->crossing_count; c++)
-            left -= factors[interval->crossings[c].member] * crossing_iops(&interval->crossings[c]);
+            left -= factors[interval->crossings[c].sharer] * crossing_iops(&interval->crossings[c]);
         missed += known_or(fabs(left), 0);
     }
     return missed / total;
@@ -79,7 +79,7 @@ static double relative_error(const Timeline *timeline, size_t first, const doubl
 
 void learn_load_factors(const Timeline *timeline, const char *component)
 {
-    size_t size = timeline->member_count, first = timeline->interval_count;
+    size_t size = timeline->sharer_count, first = timeline->interval_count;
     AUTO_FREE double *products = NEW(double, (size * size));
     AUTO_FREE double *targets = NEW(double, size);
     Equations equations = {.size = size, .products = products, .targets = targets};
@@ -94,7 +94,7 @@ void learn_load_factors(const Timeline *timeline, const char *component)
     solve(&equations, factors);
     double error = relative_error(timeline, first, factors);
     for (size_t i = 0; i < size; i++) {
-        WorkloadModel *model = timeline->members[i].model;
+        WorkloadModel *model = timeline->sharers[i].model;
         PUSH(model->factors, model->factor_count,
              (LoadFactor){copy_text(component), factors[i], error});
     }

@@ -3,5 +3,5 @@
 
 #include "planner/model/timeline.h"
 
-/* Where the component's own rate was measured beside its members', gives each a LoadFactor. */
+/* Where the component's own rate was measured beside its sharers', gives each a LoadFactor. */
 void learn_load_factors(const Timeline *timeline, const char *component);

@@ -48,15 +48,15 @@ static Observation tally_result(const Tally *tally)
     return result;
 }
 
-static Observation from_members(const Timeline *timeline, const Interval *interval,
+static Observation from_sharers(const Timeline *timeline, const Interval *interval,
                                 const double *factors)
 {
     Tally tally = {0};
     for (size_t i = 0; i < interval->crossing_count; i++) {
         const Crossing *crossing = &interval->crossings[i];
         const Sample *sample = crossing->sample;
-        IoMix mix = sample_mix(sample, &timeline->members[crossing->member].model->io);
-        tally_requests(&tally, crossing->weight * factors[crossing->member] * sample->iops, &mix);
+        IoMix mix = sample_mix(sample, &timeline->sharers[crossing->sharer].model->io);
+        tally_requests(&tally, crossing->weight * factors[crossing->sharer] * sample->iops, &mix);
         tally_latency(&tally, sample, crossing->weight, crossing->elsewhere_s);
     }
     return tally_result(&tally);
@@ -82,13 +82,13 @@ static Observation from_component(const Interval *interval, const IoMix *members
 static bool observe_interval(const Timeline *timeline, const Interval *interval,
                              const double *factors, Observation *result)
 {
-    Observation members = from_members(timeline, interval, factors);
+    Observation sharers = from_sharers(timeline, interval, factors);
     bool has_own_rate = !isnan(interval_own(interval, offsetof(Sample, iops)));
-    IoMix mix = members.iops > 0 ? observation_mix(&members) : default_io_mix;
-    *result = has_own_rate ? from_component(interval, &mix) : members;
+    IoMix mix = sharers.iops > 0 ? observation_mix(&sharers) : default_io_mix;
+    *result = has_own_rate ? from_component(interval, &mix) : sharers;
     double own_s = interval_own(interval, offsetof(Sample, latency_ms)) / 1000;
     if (!has_own_rate || isnan(result->latency_s))
-        result->latency_s = own_s > 0 ? own_s : members.latency_s;
+        result->latency_s = own_s > 0 ? own_s : sharers.latency_s;
     result->time = interval->time;
     result->cache_hit =
         known_or(interval_own(interval, offsetof(Sample, cache_hit)), result->cache_hit);
@@ -101,9 +101,9 @@ static bool observe_interval(const Timeline *timeline, const Interval *interval,
 
 Observation *observe(const Timeline *timeline, const char *component, size_t *count)
 {
-    AUTO_FREE double *factors = NEW(double, timeline->member_count);
-    for (size_t i = 0; i < timeline->member_count; i++)
-        factors[i] = workload_load_factor(timeline->members[i].model, component);
+    AUTO_FREE double *factors = NEW(double, timeline->sharer_count);
+    for (size_t i = 0; i < timeline->sharer_count; i++)
+        factors[i] = workload_load_factor(timeline->sharers[i].model, component);
     Observation *observations = NEW(Observation, timeline->interval_count);
     *count = 0;
     for (size_t i = 0; i < timeline->interval_count; i++)

@@ -13,15 +13,15 @@ void timeline_add(Timeline *timeline, WorkloadModel *model, SampleRun run, const
 {
     if (isnan(sample->iops))
         return;
-    if (!timeline->member_count || timeline->members[timeline->member_count - 1].model != model)
-        PUSH(timeline->members, timeline->member_count,
-             (Member){.model = model, .run = run, .first = sample->time});
-    Member *member = &timeline->members[timeline->member_count - 1];
-    member->last = sample->time;
-    member->total_iops += sample->iops;
-    member->crossings++;
+    if (!timeline->sharer_count || timeline->sharers[timeline->sharer_count - 1].model != model)
+        PUSH(timeline->sharers, timeline->sharer_count,
+             (Sharer){.model = model, .run = run, .first = sample->time});
+    Sharer *sharer = &timeline->sharers[timeline->sharer_count - 1];
+    sharer->last = sample->time;
+    sharer->total_iops += sample->iops;
+    sharer->crossings++;
     PUSH(timeline->crossings, timeline->crossing_count,
-         (Crossing){sample, timeline->member_count - 1, elsewhere_s, 1});
+         (Crossing){sample, timeline->sharer_count - 1, elsewhere_s, 1});
 }
 
 static int compare_crossings(const void *left, const void *right, void *width)
@@ -31,15 +31,15 @@ static int compare_crossings(const void *left, const void *right, void *width)
     Time b_time = time_floor(b->sample->time, *(Time *)width);
     if (a_time != b_time)
         return a_time < b_time ? -1 : 1;
-    if (a->member != b->member)
-        return a->member < b->member ? -1 : 1;
+    if (a->sharer != b->sharer)
+        return a->sharer < b->sharer ? -1 : 1;
     return (a->sample > b->sample) - (a->sample < b->sample);
 }
 
 /* `cursor` only moves forward, as the intervals do. */
-static bool was_measured(const Member *member, size_t *cursor, Time start, Time end)
+static bool was_measured(const Sharer *sharer, size_t *cursor, Time start, Time end)
 {
-    const SampleRun *run = &member->run;
+    const SampleRun *run = &sharer->run;
     while (*cursor < run->count &&
            (run->items[*cursor].time < start || isnan(run->items[*cursor].iops)))
         ++*cursor;
@@ -50,13 +50,13 @@ static bool was_measured(const Member *member, size_t *cursor, Time start, Time 
 static bool is_complete(const Timeline *timeline, size_t *cursors, Time time)
 {
     double usual = 0, missing = 0;
-    for (size_t i = 0; i < timeline->member_count; i++) {
-        const Member *member = &timeline->members[i];
-        if (member->last < time || member->first >= time + timeline->width)
+    for (size_t i = 0; i < timeline->sharer_count; i++) {
+        const Sharer *sharer = &timeline->sharers[i];
+        if (sharer->last < time || sharer->first >= time + timeline->width)
             continue;
-        double iops = member->total_iops / (double)member->crossings;
+        double iops = sharer->total_iops / (double)sharer->crossings;
         usual += iops;
-        missing += was_measured(member, &cursors[i], time, time + timeline->width) ? 0 : iops;
+        missing += was_measured(sharer, &cursors[i], time, time + timeline->width) ? 0 : iops;
     }
     return missing <= NEGLIGIBLE_SHARE * usual;
 }
@@ -64,7 +64,7 @@ static bool is_complete(const Timeline *timeline, size_t *cursors, Time time)
 static void share_weight(Crossing *crossings, size_t count)
 {
     for (size_t first = 0, end = 0; first < count; first = end) {
-        while (end < count && crossings[end].member == crossings[first].member)
+        while (end < count && crossings[end].sharer == crossings[first].sharer)
             end++;
         for (size_t i = first; i < end; i++)
             crossings[i].weight = 1 / (double)(end - first);
@@ -74,15 +74,15 @@ static void share_weight(Crossing *crossings, size_t count)
 void timeline_close(Timeline *timeline, SampleRun own)
 {
     Time width = time_max(sample_run_interval(own), 1);
-    for (size_t i = 0; i < timeline->member_count; i++)
-        if (timeline->members[i].crossings > 2)
-            width = time_max(width, sample_run_interval(timeline->members[i].run));
+    for (size_t i = 0; i < timeline->sharer_count; i++)
+        if (timeline->sharers[i].crossings > 2)
+            width = time_max(width, sample_run_interval(timeline->sharers[i].run));
     timeline->width = width;
     Crossing *crossings = timeline->crossings;
     size_t count = timeline->crossing_count;
     if (count)
         qsort_r(crossings, count, sizeof *crossings, compare_crossings, &width);
-    AUTO_FREE size_t *cursors = NEW(size_t, timeline->member_count);
+    AUTO_FREE size_t *cursors = NEW(size_t, timeline->sharer_count);
     for (size_t next = 0, next_own = 0; next < count || next_own < own.count;) {
         Time first = time_min(next < count ? crossings[next].sample->time : END_OF_TIME,
                               next_own < own.count ? own.items[next_own].time : END_OF_TIME);
@@ -111,7 +111,7 @@ double interval_own(const Interval *interval, size_t offset)
 
 void timeline_free(Timeline *timeline)
 {
-    free(timeline->members);
+    free(timeline->sharers);
     free(timeline->crossings);
     free(timeline->intervals);
     *timeline = (Timeline){0};

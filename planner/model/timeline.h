@@ -5,9 +5,9 @@
 
 typedef struct {
     const Sample *sample;
-    size_t member;
+    size_t sharer;
     double elsewhere_s; /* the part of its latency that other components on its path explain */
-    double weight;      /* 1, shared out if the member has several samples in one interval */
+    double weight;      /* 1, shared out if the sharer has several samples in one interval */
 } Crossing;
 
 typedef struct {
@@ -16,22 +16,22 @@ typedef struct {
     Time first, last; /* of those that crossed here */
     double total_iops;
     size_t crossings;
-} Member;
+} Sharer;
 
 typedef struct {
     Time time;
-    Crossing *crossings; /* by member */
+    Crossing *crossings; /* by sharer */
     size_t crossing_count;
     SampleRun own; /* measurements taken at the component itself */
-    bool complete; /* no member that matters is missing, so the crossings are the whole load */
+    bool complete; /* no sharer that matters is missing, so the crossings are the whole load */
 } Interval;
 
 /* Starts as {0}; then add crossings, one workload after another, and close it. */
 typedef struct {
-    Member *members;
+    Sharer *sharers;
     Crossing *crossings;
     Interval *intervals;
-    size_t member_count, crossing_count, interval_count;
+    size_t sharer_count, crossing_count, interval_count;
     Time width;
 } Timeline;
 

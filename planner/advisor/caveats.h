@@ -1,0 +1,7 @@
+/* What a plan had to assume, and what would help. */
+#pragma once
+
+#include "planner/advisor/problem.h"
+
+/* Sets the plan's warnings, the gravest first, and whether it is confident. */
+void caveats_add(const Problem *problem, const Models *models, Plan *plan);

@@ -1,0 +1,122 @@
+#include "planner/advisor/demand.h"
+
+#include "common/memory.h"
+#include "common/numbers.h"
+
+enum {
+    MOST_SLOTS = 9000, /* a year of hours */
+    FEWEST_SLOTS = 24,
+    REPLAYS = 4, /* the weeks of surprises that a forecast's backtest keeps */
+    PEAK_DAYS = 28,
+};
+
+static Time common_step(Time a, Time b)
+{
+    return b ? common_step(b, a % b) : a;
+}
+
+static Time default_step(Time window)
+{
+    static const Time steps[] = {DAY, HOUR, 5 * MINUTE};
+    for (size_t i = 0; i < COUNT_OF(steps); i++)
+        if (window >= FEWEST_SLOTS * steps[i])
+            return steps[i];
+    return MINUTE;
+}
+
+/* Fine enough that no demand changes inside a slot, however coarse the site's own step. */
+void demand_choose_slots(Problem *problem)
+{
+    const Site *site = problem->site;
+    Time window = problem->window.end - problem->window.start;
+    Time step = site->step ? site->step : default_step(window);
+    problem->line_count = 1;
+    for (size_t i = 0; i < site->workload_count; i++) {
+        const DeclaredDemand *declared = &site->workloads[i].demand;
+        if (!declared->count)
+            problem->line_count = 1 + REPLAYS;
+        if (declared->count != 1)
+            step = common_step(step, declared->count ? declared->every : HOUR);
+    }
+    problem->step = time_ceil(time_ceil(window, MOST_SLOTS) / MOST_SLOTS, step);
+    problem->slot_count = (size_t)(time_ceil(window, problem->step) / problem->step);
+}
+
+static double declared_peak(const DeclaredDemand *declared, Time from, Time to)
+{
+    size_t first = (size_t)(from / declared->every), last = (size_t)((to - 1) / declared->every);
+    double peak = 0;
+    for (size_t i = first; i <= last && i < first + declared->count; i++)
+        peak = fmax(peak, declared->iops[i % declared->count]);
+    return peak;
+}
+
+static void fill_declared(const Problem *problem, Tenant *tenant)
+{
+    const DeclaredDemand *declared = &tenant->workload->demand;
+    Time start = problem->window.start;
+    for (size_t slot = 0; slot < problem->slot_count; slot++) {
+        double iops = declared_peak(declared, slot_start(problem, slot) - start,
+                                    slot_start(problem, slot + 1) - start);
+        for (size_t line = 0; line < problem->line_count; line++)
+            tenant->demand[slot * problem->line_count + line] = iops;
+    }
+    tenant->grade = HISTORY_ENOUGH;
+    tenant->history_end = NO_TIME;
+    tenant->promised_iops = declared_peak(declared, 0, declared->every * (Time)declared->count);
+}
+
+/* The median of the last days' highest samples; NaN if there are none. */
+static double usual_peak(SampleRun history, Time before)
+{
+    double peaks[PEAK_DAYS];
+    size_t count = 0;
+    Time day = NO_TIME;
+    for (size_t i = history.count; i > 0; i--) {
+        const Sample *sample = &history.items[i - 1];
+        if (sample->time >= before || isnan(sample->iops))
+            continue;
+        if (!count || time_floor(sample->time, DAY) != day) {
+            if (count == PEAK_DAYS)
+                break;
+            peaks[count++] = 0;
+            day = time_floor(sample->time, DAY);
+        }
+        peaks[count - 1] = fmax(peaks[count - 1], sample->iops);
+    }
+    return median(peaks, count);
+}
+
+static void fill_forecast(const Problem *problem, SampleRun history, Tenant *tenant)
+{
+    size_t slots = problem->slot_count, lines = problem->line_count;
+    ForecastRequest request = {problem->window.start, problem->step, slots, true, lines - 1};
+    AUTO(forecast_free) Forecast forecast;
+    forecast_demand(history, &request, &forecast);
+    /* With no samples, the promised rate is all that is known. */
+    double assumed = known_or(tenant->workload->goal_iops, 0);
+    for (size_t line = 0; line < lines; line++) {
+        const double *iops = line ? forecast.paths + (line - 1) * slots : forecast.median;
+        for (size_t slot = 0; slot < slots; slot++)
+            tenant->demand[slot * lines + line] = known_or(iops[slot], assumed);
+    }
+    tenant->grade = forecast.grade;
+    tenant->history_span = forecast.history_span;
+    tenant->history_end = forecast.history_end;
+    tenant->daily_sigma = forecast.daily_sigma;
+    tenant->promised_iops = known_or(usual_peak(history, problem->window.start), 0);
+}
+
+void demand_fill(const Problem *problem, SampleRun history, Tenant *tenant)
+{
+    size_t count = problem->slot_count * problem->line_count;
+    tenant->demand = NEW(double, count);
+    if (tenant->workload->demand.count)
+        fill_declared(problem, tenant);
+    else
+        fill_forecast(problem, history, tenant);
+    tenant->mean_iops = mean(tenant->demand, count);
+    for (size_t i = 0; i < count; i++)
+        tenant->peak_iops = fmax(tenant->peak_iops, tenant->demand[i]);
+    tenant->promised_iops = known_or(tenant->workload->goal_iops, fmax(tenant->promised_iops, 1));
+}

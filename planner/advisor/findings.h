@@ -1,0 +1,7 @@
+/* What a plan says beside its actions: the problems that it leaves, or else the nearest risk. */
+#pragma once
+
+#include "planner/advisor/verdict.h"
+
+/* Call once the plan has its actions. */
+void findings_add(const Verdict *verdict, Plan *plan);

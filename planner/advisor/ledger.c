@@ -1,0 +1,148 @@
+#include "planner/advisor/ledger.h"
+
+#include "common/memory.h"
+#include "planner/advisor/ration.h"
+#include "planner/advisor/walk.h"
+
+static const Account empty_account = {.trouble.start = NO_TIME, .foreseen = NO_TIME};
+
+typedef struct {
+    Ledger *ledger;
+    const Throttles *throttles;
+    Scene *scene;
+    Span stretch;
+    double *most_iops; /* by member: what its limit lets through */
+    bool any_limit;
+} Clerk;
+
+static size_t tenant_of(const Clerk *clerk, const Member *member)
+{
+    return (size_t)(member->tenant - clerk->scene->problem->tenants);
+}
+
+static Account *account_of(const Clerk *clerk, const Member *member)
+{
+    Ledger *ledger = clerk->ledger;
+    return &ledger->accounts[tenant_of(clerk, member) * ledger->pool_count + member->pool];
+}
+
+/* Cuts the stretch short where a limit changes. */
+static void read_limits(Clerk *clerk)
+{
+    clerk->any_limit = false;
+    for (size_t i = 0; i < clerk->scene->member_count; i++) {
+        const Member *member = &clerk->scene->members[i];
+        double limit = clerk->throttles
+                           ? holds_limit_at(&clerk->throttles->by_tenant[tenant_of(clerk, member)],
+                                            clerk->stretch.start, &clerk->stretch.end)
+                           : INFINITY;
+        clerk->most_iops[i] = limit * member->tenant->throttle_achieved;
+        clerk->any_limit |= isfinite(limit) != 0;
+    }
+}
+
+static double run_line(const Clerk *clerk, size_t line, bool controlled)
+{
+    Scene *scene = clerk->scene;
+    scene_load(scene, slot_at(scene->problem, clerk->stretch.start), line);
+    if (controlled)
+        ration(scene);
+    for (size_t i = 0; !controlled && i < scene->member_count; i++)
+        scene->members[i].rate = fmin(scene->members[i].rate, clerk->most_iops[i]);
+    return scene_loss(scene);
+}
+
+static void add_to(Outcome *outcome, const Member *member, double hours)
+{
+    double owed = fmin(member->demand, member->tenant->promised_iops);
+    outcome->loss += member->loss * hours;
+    outcome->hours_missed += member->tier > 0 && member->demand > 0 ? hours : 0;
+    outcome->hours_held += member->rate < owed * (1 - 1e-9) ? hours : 0;
+}
+
+static void book(const Clerk *clerk, double weight)
+{
+    for (size_t i = 0; i < clerk->scene->member_count; i++) {
+        const Member *member = &clerk->scene->members[i];
+        Account *account = account_of(clerk, member);
+        add_to(&account->outcome, member, weight * hours_in(clerk->stretch));
+        add_to(&clerk->ledger->total, member, weight * hours_in(clerk->stretch));
+        if (member->loss > 0 && account->trouble.start == NO_TIME)
+            account->trouble.start = clerk->stretch.start;
+        if (member->loss > 0)
+            account->trouble.end = clerk->stretch.end;
+    }
+}
+
+static void note_likeliest(const Clerk *clerk)
+{
+    for (size_t i = 0; i < clerk->scene->member_count; i++) {
+        const Member *member = &clerk->scene->members[i];
+        Account *account = account_of(clerk, member);
+        if (member->loss > 0 && account->foreseen == NO_TIME)
+            account->foreseen = clerk->stretch.start;
+        if (member->latency_s > account->peak_latency_s) {
+            account->peak_latency_s = member->latency_s;
+            account->peak_busy = clerk->scene->stations[member->stops[0]].busy;
+            account->peak_time = clerk->stretch.start;
+        }
+    }
+}
+
+/*
+ * Live control throttles surprises. Trouble that was foreseen, and that a throttle would have
+ * eased, is no surprise: a schedule that leaves it alone is costed as it stands.
+ */
+static void book_stretch(Clerk *clerk)
+{
+    const Problem *problem = clerk->scene->problem;
+    read_limits(clerk);
+    double likeliest = run_line(clerk, 0, false);
+    note_likeliest(clerk);
+    if (problem->line_count == 1) {
+        book(clerk, 1);
+        return;
+    }
+    bool controlled = problem->site->live_control &&
+                      (clerk->any_limit || run_line(clerk, 0, true) >= likeliest * (1 - 1e-6));
+    for (size_t line = 1; line < problem->line_count; line++) {
+        run_line(clerk, line, controlled);
+        book(clerk, 1 / (double)(problem->line_count - 1));
+    }
+}
+
+Ledger ledger_of(const Schedule *schedule, const Throttles *throttles)
+{
+    const Problem *problem = schedule->problem;
+    size_t pools = schedule_pool_count(schedule), count = problem->tenant_count * pools;
+    Ledger ledger = {NEW(Account, count), problem->tenant_count, pools, {0, 0, 0}};
+    for (size_t i = 0; i < count; i++)
+        ledger.accounts[i] = empty_account;
+    AUTO_FREE double *most_iops = NEW(double, problem->tenant_count);
+    for (size_t group = 0; group < schedule_group_count(schedule); group++) {
+        AUTO(walk_free) Walk walk = walk_begin(schedule, group, problem->window);
+        Clerk clerk = {.ledger = &ledger,
+                       .throttles = throttles,
+                       .scene = &walk.scene,
+                       .most_iops = most_iops};
+        while (walk_next(&walk)) {
+            for (Time at = walk.phase.start; at < walk.phase.end; at = clerk.stretch.end) {
+                clerk.stretch = walk_stretch(&walk, at);
+                book_stretch(&clerk);
+            }
+        }
+    }
+    return ledger;
+}
+
+void ledger_free(Ledger *ledger)
+{
+    free(ledger->accounts);
+    *ledger = (Ledger){0};
+}
+
+const Account *ledger_account(const Ledger *ledger, size_t tenant, size_t pool)
+{
+    return pool < ledger->pool_count ? &ledger->accounts[tenant * ledger->pool_count + pool]
+                                     : &empty_account;
+}

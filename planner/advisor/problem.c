@@ -1,0 +1,187 @@
+#include "planner/advisor/problem.h"
+
+#include "common/memory.h"
+#include "common/numbers.h"
+#include "planner/advisor/demand.h"
+
+/* Stands in for hardware that nothing is known of. */
+static const Curve no_delay = {.queue_s = 1e-15};
+
+static Hardware hardware_of(const char *name, const Spec *spec, const Models *models)
+{
+    const ComponentModel *model = models ? models_component(models, name) : NULL;
+    Curve curve = model ? model->fit.curve : curve_from_spec(spec);
+    Fit fit = model ? model->fit : fit_of_curve(&curve, &default_io_mix);
+    double slowest_byte_s = fmax(fit.copy_read_byte_s, fit.copy_write_byte_s);
+    bool judged = !model || model->basis != BASIS_PRIOR;
+    return (Hardware){.name = name,
+                      .curve = judged ? curve : no_delay,
+                      .copy_read_byte_s = judged ? fit.copy_read_byte_s : 0,
+                      .copy_write_byte_s = judged ? fit.copy_write_byte_s : 0,
+                      .bytes_per_second =
+                          fmin(1 / slowest_byte_s, spec->given ? spec->bytes_per_second : INFINITY),
+                      .capacity_bytes = NAN,
+                      .judged = judged,
+                      .coupling = NO_INDEX};
+}
+
+static void add_pool(Problem *problem, Hardware pool, double capacity_bytes, const Indices *path)
+{
+    pool.capacity_bytes = capacity_bytes;
+    pool.path = path;
+    PUSH(problem->hardware, problem->hardware_count, pool);
+}
+
+static void list_hardware(Problem *problem, const Models *models)
+{
+    const Site *site = problem->site;
+    for (size_t i = 0; i < site->pool_count; i++) {
+        const Pool *pool = &site->pools[i];
+        add_pool(problem, hardware_of(pool->name, &pool->spec, models), pool->capacity_bytes,
+                 &pool->path);
+    }
+    for (size_t i = 0; i < site->catalog_count; i++) {
+        const CatalogItem *item = &site->catalog[i];
+        add_pool(problem, hardware_of(item->name, &item->spec, NULL), item->capacity_bytes,
+                 &item->path);
+    }
+    for (size_t i = 0; i < site->component_count; i++) {
+        Hardware component =
+            hardware_of(site->components[i].name, &site->components[i].spec, models);
+        component.coupling = i;
+        PUSH(problem->hardware, problem->hardware_count, component);
+    }
+}
+
+static void couple(Problem *problem, Hardware *pool, const Indices *path)
+{
+    for (size_t i = 0; i < path->count; i++) {
+        const Hardware *component = &problem->hardware[component_hardware(problem, path->items[i])];
+        size_t old = pool->coupling, joined = component->coupling;
+        if (!component->judged)
+            continue;
+        pool->coupling = joined;
+        for (size_t h = 0; old != NO_INDEX && h < problem->hardware_count; h++)
+            if (problem->hardware[h].coupling == old)
+                problem->hardware[h].coupling = joined;
+    }
+}
+
+/* A workload takes its own path along, so one that can move ties every pool to that path. */
+static void find_couplings(Problem *problem)
+{
+    for (size_t pool = 0; pool < component_hardware(problem, 0); pool++) {
+        couple(problem, &problem->hardware[pool], problem->hardware[pool].path);
+        for (size_t t = 0; t < problem->tenant_count; t++) {
+            const Tenant *tenant = &problem->tenants[t];
+            if (tenant->movable || tenant->workload->pool == pool)
+                couple(problem, &problem->hardware[pool], &tenant->workload->path);
+        }
+    }
+}
+
+static void describe_tenant(const Problem *problem, const WorkloadModel *model, Tenant *tenant)
+{
+    const Workload *workload = tenant->workload;
+    size_t first_item = problem->site->pool_count, first_component = component_hardware(problem, 0);
+    tenant->cost_s = NEW(double, problem->hardware_count);
+    for (size_t h = 0; h < problem->hardware_count; h++) {
+        const Hardware *hardware = &problem->hardware[h];
+        bool owned = h < first_item || h >= first_component;
+        tenant->cost_s[h] = curve_cost(&hardware->curve, &model->io) *
+                            (owned ? workload_load_factor(model, hardware->name) : 1);
+    }
+    /* Neither the limit nor the rate that comes of it is below min_iops; and 0 is no limit. */
+    double min_iops = fmax(known_or(workload->min_iops, tenant->promised_iops / 10), 1);
+    tenant->throttle_achieved = model->throttle_achieved;
+    tenant->least_limit = min_iops / fmin(model->throttle_achieved, 1);
+    tenant->bytes = known_or(workload->size_bytes, 0);
+    tenant->movable = !workload->pinned && tenant->bytes > 0;
+    tenant->tiers = tiers_build(
+        workload, &(WorthContext){problem->site->margin, model->io.size_bytes,
+                                  tenant->promised_iops, tenant->mean_iops, tenant->peak_iops});
+}
+
+static double most_earned(const Problem *problem, const Tenant *tenant)
+{
+    size_t first = first_costed_line(problem);
+    double sum = 0;
+    for (size_t slot = 0; slot < problem->slot_count; slot++) {
+        double hours = hours_in((Span){slot_start(problem, slot), slot_start(problem, slot + 1)});
+        for (size_t line = first; line < problem->line_count; line++) {
+            double demand = tenant_demand(problem, tenant, slot, line);
+            sum += hours * worth_at(&tenant->tiers.items[0].worth, demand, demand);
+        }
+    }
+    return sum / (double)(problem->line_count - first);
+}
+
+static void sum_up(Problem *problem)
+{
+    double all_iops = 0, guessed_iops = 0, unsure_iops = 0;
+    for (size_t t = 0; t < problem->tenant_count; t++) {
+        const Tenant *tenant = &problem->tenants[t];
+        Indices *residents = &problem->residents[tenant->workload->pool];
+        PUSH(residents->items, residents->count, t);
+        problem->max_utility += most_earned(problem, tenant);
+        all_iops += tenant->mean_iops;
+        guessed_iops += tenant->grade <= HISTORY_TOO_SHORT ? tenant->mean_iops : 0;
+        unsure_iops += tenant->daily_sigma * tenant->mean_iops;
+    }
+    problem->may_buy = guessed_iops <= all_iops / 2;
+    problem->daily_sigma =
+        known_or(problem->site->advisor.risk, all_iops > 0 ? unsure_iops / all_iops : 0);
+}
+
+static Span choose_window(const Site *site, const PlanRequest *request)
+{
+    Time length = request->window ? request->window : site->window;
+    Time start = site->start != NO_TIME ? site->start
+                                        : time_ceil(request->now, length >= DAY ? HOUR : MINUTE);
+    return (Span){start, start + length};
+}
+
+bool problem_build(const Site *site, const SampleSet *history, const Models *models,
+                   const PlanRequest *request, const Progress *progress, Problem *problem,
+                   Error *error)
+{
+    *problem = (Problem){.site = site,
+                         .window = choose_window(site, request),
+                         .budget = known_or(request->budget, site->budget),
+                         .tenants = NEW(Tenant, site->workload_count),
+                         .tenant_count = site->workload_count,
+                         .residents = NEW(Indices, site->pool_count)};
+    demand_choose_slots(problem);
+    list_hardware(problem, models);
+    for (size_t t = 0; t < site->workload_count; t++) {
+        const char *name = site->workloads[t].name;
+        const WorkloadModel *model = models_workload(models, name);
+        if (!model)
+            return fail(error, "the models are of another site: they lack workload \"%s\"", name);
+        if (!progress_step(progress, "forecasting", (double)t / (double)site->workload_count,
+                           error))
+            return false;
+        problem->tenants[t].workload = &site->workloads[t];
+        demand_fill(problem, samples_of(history, name, false), &problem->tenants[t]);
+        describe_tenant(problem, model, &problem->tenants[t]);
+    }
+    find_couplings(problem);
+    sum_up(problem);
+    return isfinite(problem->max_utility) ||
+           bad_input(error, "the site's rates and utilities are too large to add up");
+}
+
+void problem_free(Problem *problem)
+{
+    for (size_t t = 0; t < problem->tenant_count; t++) {
+        tiers_free(&problem->tenants[t].tiers);
+        free(problem->tenants[t].cost_s);
+        free(problem->tenants[t].demand);
+    }
+    for (size_t pool = 0; problem->residents && pool < problem->site->pool_count; pool++)
+        free(problem->residents[pool].items);
+    free(problem->residents);
+    free(problem->tenants);
+    free(problem->hardware);
+    *problem = (Problem){0};
+}

@@ -1,0 +1,96 @@
+/* A site, its models and its demand, in the form that planning works on. It never changes. */
+#pragma once
+
+#include "planner/advisor/advisor.h"
+#include "planner/advisor/worth.h"
+#include "planner/forecast/forecast.h"
+
+typedef struct {
+    Time start, end;
+} Span;
+
+/* A pool, a catalog item or a component. */
+typedef struct {
+    const char *name;
+    Curve curve;
+    double copy_read_byte_s, copy_write_byte_s;
+    double bytes_per_second; /* of which copies may take half */
+    double capacity_bytes;   /* or NaN */
+    const Indices *path;     /* NULL for a component */
+    bool judged;             /* false if its model is only a guess: then it delays nobody */
+    size_t coupling;         /* shared by all that components tie together; or NO_INDEX */
+} Hardware;
+
+/* A workload. */
+typedef struct {
+    const Workload *workload;
+    Tiers tiers;
+    double *cost_s; /* by hardware: the seconds of its time for each request issued */
+    double *demand; /* see tenant_demand */
+    double mean_iops, peak_iops, promised_iops;
+    double least_limit;       /* the lowest limit that it may be given */
+    double throttle_achieved; /* the rate that comes of a limit of 1 */
+    double bytes;             /* 0 if unknown */
+    bool movable;
+    /* Of its forecast. Declared demand counts as enough history, with no error. */
+    HistoryGrade grade;
+    Time history_span, history_end;
+    double daily_sigma;
+} Tenant;
+
+typedef struct {
+    const Site *site;
+    Span window;
+    double budget;
+    bool may_buy;       /* false if too much of the demand is a guess */
+    double daily_sigma; /* of all demand: SMART's σ */
+    double max_utility;
+    /* Demand is constant within a slot. The last slot may be cut short. */
+    Time step;
+    size_t slot_count;
+    /* Line 0 is the likeliest demand. Any others replay past surprises, and costs average them. */
+    size_t line_count;
+    Hardware *hardware; /* the site's pools, then its catalog, then its components */
+    Tenant *tenants;    /* as the site's workloads */
+    Indices *residents; /* by pool: its tenants at the start */
+    size_t hardware_count, tenant_count;
+} Problem;
+
+/* On failure `problem` is still to be freed. */
+bool problem_build(const Site *site, const SampleSet *history, const Models *models,
+                   const PlanRequest *request, const Progress *progress, Problem *problem,
+                   Error *error);
+void problem_free(Problem *problem);
+
+static inline size_t component_hardware(const Problem *problem, size_t component)
+{
+    return problem->site->pool_count + problem->site->catalog_count + component;
+}
+
+static inline double tenant_demand(const Problem *problem, const Tenant *tenant, size_t slot,
+                                   size_t line)
+{
+    return tenant->demand[slot * problem->line_count + line];
+}
+
+/* Costs are averaged over the lines from this one on. */
+static inline size_t first_costed_line(const Problem *problem)
+{
+    return problem->line_count > 1 ? 1 : 0;
+}
+
+static inline size_t slot_at(const Problem *problem, Time time)
+{
+    return (size_t)((time - problem->window.start) / problem->step);
+}
+
+/* The window's end for the slot after the last. */
+static inline Time slot_start(const Problem *problem, size_t slot)
+{
+    return time_min(problem->window.start + (Time)slot * problem->step, problem->window.end);
+}
+
+static inline double hours_in(Span span)
+{
+    return (double)(span.end - span.start) / HOUR;
+}

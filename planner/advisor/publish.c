@@ -1,0 +1,105 @@
+#include "planner/advisor/publish.h"
+
+#include <string.h>
+
+#include "common/memory.h"
+#include "planner/advisor/findings.h"
+#include "planner/advisor/reasons.h"
+
+static void add_purchase(const Verdict *verdict, size_t index, Plan *plan)
+{
+    const Site *site = verdict->problem->site;
+    const Purchase *purchase = &verdict->schedule->purchases[index];
+    const CatalogItem *item = &site->catalog[purchase->item];
+    Action action = {.kind = ACTION_PROVISION,
+                     .start = purchase->ready - item_lead_time(item),
+                     .end = purchase->ready,
+                     .pool = copy_text(pool_name(verdict, site->pool_count + index)),
+                     .item = copy_text(item->name),
+                     .price = item->cost,
+                     .needs_person = !plan->real_money};
+    action.reason = purchase_reason(verdict, index, plan->real_money, &action.break_even);
+    PUSH(plan->actions, plan->action_count, action);
+}
+
+static void add_move(const Verdict *verdict, size_t index, Plan *plan)
+{
+    const Move *move = &verdict->schedule->moves[index];
+    PUSH(plan->actions, plan->action_count,
+         (Action){.kind = ACTION_MIGRATE,
+                  .start = move->copy.start,
+                  .end = move->copy.end,
+                  .reason = move_reason(verdict, index),
+                  .workload = copy_text(tenant_name(verdict, move->tenant)),
+                  .from = copy_text(pool_name(verdict, move->from)),
+                  .to = copy_text(pool_name(verdict, move->to)),
+                  .bytes = verdict->problem->tenants[move->tenant].bytes,
+                  .bytes_per_second = move->bytes_per_second});
+}
+
+/* One action for each unbroken run of holds on a pool. */
+static void add_throttles(const Verdict *verdict, size_t tenant, Plan *plan)
+{
+    const Holds *holds = &verdict->throttles.by_tenant[tenant];
+    AUTO_FREE char *reason = NULL;
+    for (size_t i = 0; i < holds->count; i++) {
+        const Hold *hold = &holds->items[i];
+        bool same_pool = i && hold[-1].pool == hold->pool;
+        if (!same_pool) {
+            free(reason);
+            reason = throttle_reason(verdict, tenant, hold->pool);
+        }
+        if (!same_pool || hold[-1].span.end != hold->span.start)
+            PUSH(plan->actions, plan->action_count,
+                 (Action){.kind = ACTION_THROTTLE,
+                          .start = hold->span.start,
+                          .reason = copy_text(reason),
+                          .workload = copy_text(tenant_name(verdict, tenant)),
+                          .pool = copy_text(pool_name(verdict, hold->pool))});
+        Action *action = &plan->actions[plan->action_count - 1];
+        PUSH(action->limits, action->limit_count, (Limit){hold->span.start, hold->iops});
+        action->end = hold->span.end;
+    }
+}
+
+static int by_start(const void *left, const void *right)
+{
+    const Action *a = left, *b = right;
+    if (a->start != b->start)
+        return a->start < b->start ? -1 : 1;
+    if (a->kind != b->kind)
+        return a->kind < b->kind ? -1 : 1;
+    return a->workload ? strcmp(a->workload, b->workload) : strcmp(a->pool, b->pool);
+}
+
+static bool has_real_money(const Site *site)
+{
+    for (size_t i = 0; i < site->workload_count; i++)
+        if (!site->workloads[i].utility.given)
+            return false;
+    return true;
+}
+
+Plan publish(const Verdict *verdict)
+{
+    const Problem *problem = verdict->problem;
+    const Schedule *schedule = verdict->schedule;
+    Plan plan = {.start = problem->window.start,
+                 .end = problem->window.end,
+                 .budget = problem->budget,
+                 .max_utility = problem->max_utility,
+                 .spend = schedule_spend(schedule),
+                 .without_action = verdict->idle.total,
+                 .with_plan = verdict->planned.total,
+                 .real_money = has_real_money(problem->site)};
+    for (size_t i = 0; i < schedule->purchase_count; i++)
+        add_purchase(verdict, i, &plan);
+    for (size_t i = 0; i < schedule->move_count && search_goes_on(verdict->search); i++)
+        add_move(verdict, i, &plan);
+    for (size_t tenant = 0; tenant < problem->tenant_count; tenant++)
+        add_throttles(verdict, tenant, &plan);
+    if (plan.action_count)
+        qsort(plan.actions, plan.action_count, sizeof *plan.actions, by_start);
+    findings_add(verdict, &plan);
+    return plan;
+}

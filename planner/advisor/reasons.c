@@ -1,0 +1,173 @@
+#include "planner/advisor/reasons.h"
+
+#include "common/memory.h"
+#include "common/units.h"
+#include "planner/advisor/review.h"
+#include "planner/advisor/rules.h"
+
+typedef struct {
+    size_t tenant, pool; /* `tenant` is NO_INDEX if nobody gains */
+    double gain;         /* of that tenant */
+    double group_gain;
+} Beneficiary;
+
+/* Who gains most on the pool's group from `before` to `after`, which may be NULL for no loss. */
+static Beneficiary find_beneficiary(const Verdict *verdict, size_t pool, const Ledger *before,
+                                    const Ledger *after)
+{
+    const Schedule *schedule = verdict->schedule;
+    Beneficiary best = {.tenant = NO_INDEX, .pool = pool};
+    for (size_t p = 0; p < schedule_pool_count(schedule); p++) {
+        if (pool_group(schedule, p) != pool_group(schedule, pool))
+            continue;
+        for (size_t t = 0; t < verdict->problem->tenant_count; t++) {
+            double gain = ledger_account(before, t, p)->outcome.loss -
+                          (after ? ledger_account(after, t, p)->outcome.loss : 0);
+            best.group_gain += gain;
+            if (gain > best.gain)
+                best = (Beneficiary){t, p, gain, best.group_gain};
+        }
+    }
+    return best;
+}
+
+static void add_trouble(Buffer *text, const Verdict *verdict, const Ledger *ledger,
+                        Beneficiary victim)
+{
+    const Account *account = ledger_account(ledger, victim.tenant, victim.pool);
+    const char *pool = pool_name(verdict, victim.pool), *name = tenant_name(verdict, victim.tenant);
+    double goal_s = verdict->problem->tenants[victim.tenant].workload->goal_s;
+    if (account->foreseen == NO_TIME) {
+        buffer_format(text, "bursts like those in history would crowd %s", pool);
+        return;
+    }
+    if (isnan(goal_s))
+        buffer_format(text, "%s would not keep up with %s", pool, name);
+    else
+        buffer_format(text, "%s would miss its %s goal on %s", name, duration_phrase(goal_s).text,
+                      pool);
+    buffer_format(text, " from %s", moment_phrase(account->foreseen).text);
+}
+
+char *throttle_reason(const Verdict *verdict, size_t tenant, size_t pool)
+{
+    Beneficiary best = find_beneficiary(verdict, pool, &verdict->unthrottled, &verdict->planned);
+    Buffer text = {0};
+    if (best.tenant == NO_INDEX || best.group_gain <= 0)
+        return format_text("%s is forecast to be too busy for its goals", pool_name(verdict, pool));
+    add_trouble(&text, verdict, &verdict->unthrottled, best);
+    buffer_format(&text, "%s; throttles there save %s",
+                  best.tenant == tenant ? "" : ", and this load earns least",
+                  number_phrase(best.group_gain).text);
+    return buffer_take(&text);
+}
+
+static char *repair_reason(const Verdict *verdict, const Move *move)
+{
+    const Problem *problem = verdict->problem;
+    const char *pool = pool_name(verdict, move->from);
+    const Indices *apart = &problem->tenants[move->tenant].workload->apart_from;
+    for (size_t i = 0; move->purpose == FOR_SEPARATION && i < apart->count; i++)
+        if (problem->tenants[apart->items[i]].workload->pool == move->from)
+            return format_text("%s and %s must be apart, and both are on %s",
+                               tenant_name(verdict, move->tenant),
+                               tenant_name(verdict, apart->items[i]), pool);
+    Breach breach = rules_breach(&(Schedule){.problem = problem}, move->from);
+    return format_text("%s holds %s more than its capacity", pool,
+                       size_phrase(breach.excess_bytes).text);
+}
+
+/* The same copy at the same time, to the best other pool that the rules allow. */
+static void add_next_best(Buffer *text, const Verdict *verdict, size_t index, double saving)
+{
+    const Schedule *schedule = verdict->schedule;
+    const Move *move = &schedule->moves[index];
+    AUTO(schedule_free) Schedule other = schedule_copy(schedule);
+    size_t best = NO_INDEX;
+    double most = 0;
+    for (size_t pool = 0; pool < schedule_pool_count(schedule); pool++) {
+        other.moves[index].to = pool;
+        if (pool == move->to || !pool_hardware(schedule, pool)->judged ||
+            !rules_allow_move(&other, index))
+            continue;
+        double its_saving = saving - added_loss(verdict->search, schedule, &other, move->tenant);
+        if (its_saving > most) {
+            most = its_saving;
+            best = pool;
+        }
+    }
+    if (best != NO_INDEX && most <= saving * (1 + 1e-9) &&
+        (other.moves[index].to = best, rules_allow_schedule(&other)))
+        buffer_format(text, "; the next best, %s, saves %s", pool_name(verdict, best),
+                      number_phrase(most).text);
+}
+
+char *move_reason(const Verdict *verdict, size_t index)
+{
+    const Move *move = &verdict->schedule->moves[index];
+    if (move->purpose != FOR_GAIN)
+        return repair_reason(verdict, move);
+    AUTO(schedule_free) Schedule without = schedule_copy(verdict->schedule);
+    schedule_drop_move(&without, index);
+    double saving = added_loss(verdict->search, verdict->schedule, &without, move->tenant);
+    if (saving <= verdict->problem->site->move_cost)
+        return format_text("makes way on %s for a later move", pool_name(verdict, move->from));
+    Beneficiary victim = find_beneficiary(verdict, move->from, &verdict->idle, NULL);
+    Buffer text = {0};
+    if (victim.tenant != NO_INDEX)
+        add_trouble(&text, verdict, &verdict->idle, victim);
+    else
+        buffer_format(&text, "%s would be crowded after the other moves",
+                      pool_name(verdict, move->from));
+    buffer_format(&text, "; saves %s", number_phrase(saving).text);
+    add_next_best(&text, verdict, index, saving);
+    return buffer_take(&text);
+}
+
+static Outcome outcome_without(const Verdict *verdict, size_t purchase)
+{
+    AUTO(schedule_free)
+    Schedule without = schedule_without_purchase(verdict->search, verdict->schedule, purchase);
+    AUTO(throttles_free) Throttles throttles = throttle_tool(verdict->search, &without);
+    AUTO(ledger_free) Ledger ledger = ledger_of(&without, &throttles);
+    return ledger.total;
+}
+
+static const Move *first_move_to(const Schedule *schedule, size_t pool)
+{
+    for (size_t i = 0; i < schedule->move_count; i++)
+        if (schedule->moves[i].to == pool)
+            return &schedule->moves[i];
+    return NULL;
+}
+
+char *purchase_reason(const Verdict *verdict, size_t index, bool real_money, double *break_even)
+{
+    const Site *site = verdict->problem->site;
+    const Purchase *purchase = &verdict->schedule->purchases[index];
+    const Move *first = first_move_to(verdict->schedule, site->pool_count + index);
+    Buffer text = {0};
+    *break_even = NAN;
+    if (first && purchase->purpose != FOR_GAIN) {
+        AUTO_FREE char *breach = repair_reason(verdict, first);
+        return format_text("%s; no other pool can take %s", breach,
+                           tenant_name(verdict, first->tenant));
+    }
+    Outcome without = outcome_without(verdict, index), with = verdict->planned.total;
+    double hours = without.hours_missed + without.hours_held - with.hours_missed - with.hours_held;
+    buffer_format(&text, "%s runs out of speed; saves %s more than moves and throttles alone",
+                  first ? pool_name(verdict, first->from) : "the site",
+                  number_phrase(without.loss - with.loss).text);
+    if (purchase->runner_up != NO_INDEX)
+        buffer_format(&text, "; the next best, %s, is %s behind",
+                      site->catalog[purchase->runner_up].name,
+                      number_phrase(purchase->runner_up_behind).text);
+    if (hours > 0)
+        *break_even = purchase_spend(verdict->problem, purchase) / hours;
+    if (!real_money && hours > 0)
+        buffer_format(&text, "; it pays if an hour of a missed goal costs you over %s",
+                      number_phrase(*break_even).text);
+    else if (!real_money)
+        buffer_add(&text, "; it spares no hour of a missed goal, and only serves more load");
+    return buffer_take(&text);
+}

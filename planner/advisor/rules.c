@@ -1,0 +1,172 @@
+#include "planner/advisor/rules.h"
+
+#include "common/memory.h"
+#include "common/numbers.h"
+
+#define ROUNDING 1e-9
+
+enum { MOST_PURCHASES = 100 };
+
+static bool holds_space(const Stay *stay, Time time)
+{
+    return stay->arrives <= time && time < stay->leaves;
+}
+
+static double bytes_at(const Problem *problem, const Stays *stays, Time time)
+{
+    double bytes = 0;
+    for (size_t i = 0; i < stays->count; i++)
+        bytes += holds_space(&stays->items[i], time)
+                     ? problem->tenants[stays->items[i].tenant].bytes
+                     : 0;
+    return bytes;
+}
+
+static bool must_be_apart(const Problem *problem, size_t tenant, size_t other)
+{
+    return indices_have(&problem->tenants[tenant].workload->apart_from, other);
+}
+
+static double room_of(const Schedule *schedule, size_t pool)
+{
+    return pool_hardware(schedule, pool)->capacity_bytes * (1 + ROUNDING);
+}
+
+Time rules_earliest_arrival(const Schedule *schedule, size_t tenant, size_t pool)
+{
+    const Problem *problem = schedule->problem;
+    double room = room_of(schedule, pool) - problem->tenants[tenant].bytes;
+    if (!(room >= 0))
+        return END_OF_TIME;
+    AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
+    if (bytes_at(problem, &stays, END_OF_TIME - 1) > room)
+        return END_OF_TIME;
+    /* Space only comes free when somebody leaves. */
+    Time earliest = pool_ready(schedule, pool);
+    for (size_t i = 0; i < stays.count; i++) {
+        const Stay *stay = &stays.items[i];
+        if (stay->leaves > earliest &&
+            (must_be_apart(problem, tenant, stay->tenant) ||
+             (stay->leaves != END_OF_TIME && bytes_at(problem, &stays, stay->leaves - 1) > room)))
+            earliest = stay->leaves;
+    }
+    return earliest;
+}
+
+static bool copies_on(const Move *move, size_t pool, Span span)
+{
+    return (move->from == pool || move->to == pool) && move->copy.start < span.end &&
+           span.start < move->copy.end;
+}
+
+static double copying_at(const Schedule *schedule, size_t pool, Time time)
+{
+    double bytes_per_second = 0;
+    for (size_t i = 0; i < schedule->move_count; i++)
+        if (copies_on(&schedule->moves[i], pool, (Span){time, time + 1}))
+            bytes_per_second += schedule->moves[i].bytes_per_second;
+    return bytes_per_second;
+}
+
+static double copy_room(const Schedule *schedule, size_t pool)
+{
+    return (MOST_COPY_SHARE + ROUNDING) * pool_hardware(schedule, pool)->bytes_per_second;
+}
+
+static bool has_bandwidth(const Schedule *schedule, size_t pool, const Move *move)
+{
+    double room = copy_room(schedule, pool) - move->bytes_per_second;
+    for (size_t i = 0; i < schedule->move_count; i++) {
+        const Move *other = &schedule->moves[i];
+        if (copies_on(other, pool, move->copy) &&
+            copying_at(schedule, pool, time_max(other->copy.start, move->copy.start)) > room)
+            return false;
+    }
+    return room >= 0;
+}
+
+bool rules_allow_copy(const Schedule *schedule, const Move *move)
+{
+    return has_bandwidth(schedule, move->from, move) && has_bandwidth(schedule, move->to, move);
+}
+
+bool rules_allow_purchase(const Schedule *schedule, size_t item)
+{
+    const Problem *problem = schedule->problem;
+    const CatalogItem *offer = &problem->site->catalog[item];
+    return schedule->purchase_count < MOST_PURCHASES &&
+           offer->cost <= schedule_budget_left(schedule) + ROUNDING &&
+           problem->window.start + item_lead_time(offer) < problem->window.end;
+}
+
+/* Checking at each arrival is enough: nothing else adds to what a pool holds. */
+static bool arrival_is_legal(const Schedule *schedule, const Move *move)
+{
+    const Problem *problem = schedule->problem;
+    AUTO(stays_free) Stays stays = pool_stays(schedule, move->to);
+    for (size_t i = 0; i < stays.count; i++)
+        if (holds_space(&stays.items[i], move->copy.start) &&
+            must_be_apart(problem, move->tenant, stays.items[i].tenant))
+            return false;
+    return bytes_at(problem, &stays, move->copy.start) <= room_of(schedule, move->to);
+}
+
+bool rules_allow_move(const Schedule *schedule, size_t index)
+{
+    const Move *move = &schedule->moves[index];
+    const Tenant *tenant = &schedule->problem->tenants[move->tenant];
+    Schedule before = *schedule;
+    before.move_count = index;
+    Time settled, start = move->copy.start;
+    return tenant->movable && move->from != move->to &&
+           tenant_home(&before, move->tenant, &settled) == move->from && settled <= start &&
+           pool_ready(schedule, move->to) <= start &&
+           move->copy.end <= schedule->problem->window.end &&
+           move->bytes_per_second * (double)(move->copy.end - start) >= tenant->bytes &&
+           copying_at(schedule, move->from, start) <= copy_room(schedule, move->from) &&
+           copying_at(schedule, move->to, start) <= copy_room(schedule, move->to) &&
+           arrival_is_legal(schedule, move);
+}
+
+bool rules_allow_schedule(const Schedule *schedule)
+{
+    const Problem *problem = schedule->problem;
+    for (size_t i = 0; i < schedule->purchase_count; i++) {
+        const Purchase *purchase = &schedule->purchases[i];
+        Time ordered = purchase->ready - item_lead_time(&problem->site->catalog[purchase->item]);
+        if (ordered < problem->window.start || purchase->ready > problem->window.end)
+            return false;
+    }
+    for (size_t i = 0; i < schedule->move_count; i++)
+        if (!rules_allow_move(schedule, i))
+            return false;
+    return schedule_budget_left(schedule) >= -ROUNDING;
+}
+
+Breach rules_breach(const Schedule *schedule, size_t pool)
+{
+    const Problem *problem = schedule->problem;
+    AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
+    Breach breach = {
+        known_or(bytes_at(problem, &stays, END_OF_TIME - 1) - room_of(schedule, pool), 0),
+        {NO_INDEX, NO_INDEX}};
+    for (const Stay *a = stays.items; a < stays.items + stays.count; a++) {
+        for (const Stay *b = stays.items; a->leaves == END_OF_TIME && b < a; b++) {
+            if (b->leaves == END_OF_TIME && must_be_apart(problem, a->tenant, b->tenant)) {
+                breach.together[0] = b->tenant;
+                breach.together[1] = a->tenant;
+            }
+        }
+    }
+    return breach;
+}
+
+bool rules_keep_apart(const Schedule *schedule, size_t tenant, size_t pool)
+{
+    AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
+    for (size_t i = 0; i < stays.count; i++)
+        if (stays.items[i].leaves == END_OF_TIME &&
+            must_be_apart(schedule->problem, tenant, stays.items[i].tenant))
+            return true;
+    return false;
+}

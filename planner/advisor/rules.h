@@ -1,0 +1,29 @@
+/* What a schedule may do. These are SMART's conflict rules too. Nothing here knows of cost. */
+#pragma once
+
+#include "planner/advisor/schedule.h"
+
+#define MOST_COPY_SHARE 0.5 /* of a pool's bandwidth, for all its copies together */
+
+/*
+ * The first time from which the tenant could stay on the pool for good: the pool is there, has the
+ * space, and holds nobody that it must keep apart from. END_OF_TIME if there is none.
+ */
+Time rules_earliest_arrival(const Schedule *schedule, size_t tenant, size_t pool);
+/* Whether both pools have the bandwidth for one more copy. */
+bool rules_allow_copy(const Schedule *schedule, const Move *move);
+bool rules_allow_purchase(const Schedule *schedule, size_t item);
+/* Whether one of the schedule's moves may start when it does. */
+bool rules_allow_move(const Schedule *schedule, size_t index);
+/* Whether no action breaks a rule. A rule that the site itself breaks is not held against it. */
+bool rules_allow_schedule(const Schedule *schedule);
+
+/* What is still wrong with a pool once every move has ended. */
+typedef struct {
+    double excess_bytes; /* 0 or less if all fits */
+    size_t together[2];  /* two tenants that must be apart, or NO_INDEX */
+} Breach;
+
+Breach rules_breach(const Schedule *schedule, size_t pool);
+/* Whether somebody who ends up on the pool must be apart from the tenant. */
+bool rules_keep_apart(const Schedule *schedule, size_t tenant, size_t pool);

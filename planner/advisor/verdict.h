@@ -1,0 +1,28 @@
+/* A finished schedule with all that is needed to write it down and explain it. */
+#pragma once
+
+#include "planner/advisor/ledger.h"
+
+typedef struct {
+    Search *search;
+    const Problem *problem;
+    const Schedule *schedule;
+    Throttles throttles;
+    Ledger idle;        /* of doing nothing */
+    Ledger unthrottled; /* of the moves and purchases alone */
+    Ledger planned;
+    Names pool_names; /* by pool; a purchase's is its item's, numbered */
+} Verdict;
+
+Verdict verdict_of(Search *search, const Schedule *schedule);
+void verdict_free(Verdict *verdict);
+
+static inline const char *pool_name(const Verdict *verdict, size_t pool)
+{
+    return verdict->pool_names.text[pool];
+}
+
+static inline const char *tenant_name(const Verdict *verdict, size_t tenant)
+{
+    return verdict->problem->tenants[tenant].workload->name;
+}
