@@ -10,5 +10,9 @@
  * the server's message, hint and kind.
  */
 json_t *client_get(const Arguments *arguments, const char *path, Error *error);
-json_t *client_send(const Arguments *arguments, const char *method, const char *path,
-                    const json_t *body, Error *error);
+json_t *client_post(const Arguments *arguments, const char *path, const json_t *body, Error *error);
+json_t *client_send_text(const Arguments *arguments, const char *method, const char *path,
+                         const Buffer *text, Error *error);
+
+/* With --json, prints the result and returns true; the caller prints for people otherwise. */
+bool printed_as_json(const Arguments *arguments, const json_t *result);

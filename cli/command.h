@@ -1,4 +1,4 @@
-/* A command is one file that defines a Command, and one row in commands.c. */
+/* A command is a Command in a file of commands/, and one row in commands/commands.c. */
 #pragma once
 
 #include "common/error.h"

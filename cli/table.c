@@ -1,10 +1,11 @@
 #include "cli/table.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "cli/terminal.h"
 #include "common/memory.h"
-#include "common/text.h"
+#include "common/units.h"
 
 enum { GUTTER = 2, NARROWEST_WRAPPED = 14 };
 
@@ -93,6 +94,17 @@ void table_free(Table *table)
         free(table->cells[i]);
     free(table->cells);
     *table = (Table){.align = table->align};
+}
+
+Phrase figure_cell(const json_t *object, const char *key)
+{
+    double figure = json_get_figure(object, key);
+    return isnan(figure) ? phrase("-") : number_phrase(figure);
+}
+
+Phrase percent_cell(double share)
+{
+    return isnan(share) ? phrase("-") : phrase("%.0f%%", 100 * share);
 }
 
 void paragraph_print(FILE *out, const char *lead, const char *text)

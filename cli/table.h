@@ -1,7 +1,7 @@
 /* Aligned columns and wrapped paragraphs, for people to read. */
 #pragma once
 
-#include <stdio.h>
+#include "common/json.h"
 
 typedef struct {
     const char *align; /* a letter for each column: 'l' left, 'r' right, 'w' left and may wrap */
@@ -18,6 +18,10 @@ void table_add(Table *table, const char *const *cells, size_t count);
 /* On a terminal, 'w' columns wrap to fit. Into a pipe, each row stays on one line. */
 void table_print(const Table *table, FILE *out);
 void table_free(Table *table);
+
+/* A figure of a JSON object as a cell: a number, or a share in percent; "-" if it is unknown. */
+Phrase figure_cell(const json_t *object, const char *key);
+Phrase percent_cell(double share);
 
 /* Prints `lead` and then the text, wrapped on a terminal with a hanging indent. */
 void paragraph_print(FILE *out, const char *lead, const char *text);

@@ -33,6 +33,14 @@ static bool draw_progress(void *context, const char *stage, double share)
 
 const Progress terminal_progress = {.report = draw_progress};
 
+void progress_announce(const char *stage)
+{
+    if (!isatty(STDERR_FILENO))
+        return;
+    fprintf(stderr, "\r%s...\033[K", stage);
+    line_is_drawn = true;
+}
+
 void progress_clear(void)
 {
     if (line_is_drawn)

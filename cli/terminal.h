@@ -5,6 +5,8 @@
 
 /* Draws one line on standard error, if that is a terminal and the work is not instant. */
 extern const Progress terminal_progress;
+/* The same line, at once, for a wait whose length is unknown. */
+void progress_announce(const char *stage);
 /* Call before printing anything else. */
 void progress_clear(void);
 

@@ -1,0 +1,148 @@
+#include "cli/client.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/terminal.h"
+#include "common/document.h"
+#include "common/http.h"
+#include "common/memory.h"
+#include "common/places.h"
+#include "common/textfile.h"
+
+/* Long enough for the largest import; planning is polled, so it needs none of this. */
+enum { TIMEOUT_S = 30 * MINUTE };
+
+typedef struct {
+    char *server, *token_file;
+} Settings;
+
+static void settings_free(Settings *settings)
+{
+    free(settings->server);
+    free(settings->token_file);
+}
+
+static bool read_settings_file(Settings *settings, Error *error)
+{
+    static const Key keys[] = {{"server", read_text, offsetof(Settings, server), false},
+                               {"token_file", read_text, offsetof(Settings, token_file), false},
+                               {0}};
+    AUTO_FREE char *path = client_settings_path();
+    AUTO(buffer_free) Buffer text = {0};
+    AUTO(document_free) Document document = {0};
+    return access(path, F_OK) != 0 ||
+           (textfile_read(path, &text, error) &&
+            document_parse(&document, text.data, text.length, path, error) &&
+            read_mapping(&document, document_root(&document), "the settings", keys, settings));
+}
+
+static void override(char **setting, const char *flag, const char *variable, const char *fallback)
+{
+    const char *given = flag ? flag : getenv(variable);
+    if ((given && *given) || !*setting) {
+        free(*setting);
+        *setting = copy_text(given && *given ? given : fallback);
+    }
+}
+
+static bool find_settings(const Arguments *arguments, Settings *settings, Error *error)
+{
+    if (!read_settings_file(settings, error))
+        return false;
+    AUTO_FREE char *folder = default_data_folder();
+    AUTO_FREE char *token_file = format_text("%s/" TOKEN_FILE_NAME, folder);
+    override(&settings->server, argument(arguments, "server"), "HEADROOM_SERVER",
+             "http://" DEFAULT_LISTEN);
+    override(&settings->token_file, argument(arguments, "token-file"), "HEADROOM_TOKEN_FILE",
+             token_file);
+    char *server = settings->server;
+    for (size_t end = strlen(server); end && server[end - 1] == '/'; end--)
+        server[end - 1] = '\0';
+    if (text_starts_with(server, "http://") || text_starts_with(server, "https://"))
+        return true;
+    error_set(error, ERROR_BAD_INPUT, "the server \"%s\" is not an http or https URL", server);
+    return hint(error, "write it like http://" DEFAULT_LISTEN);
+}
+
+static json_t *understand(const HttpReply *reply, const Settings *settings, Error *error)
+{
+    AUTO_JSON json_t *json = json_parse(reply->body.data, reply->body.length, &(Error){0});
+    const char *message = json_get_text(json, "error"), *advice = json_get_text(json, "hint");
+    if (json && reply->status / 100 == 2)
+        return json_incref(json);
+    if (reply->status == 401) {
+        error_set(error, ERROR_FAILED, "the server at %s refused the token in %s", settings->server,
+                  settings->token_file);
+        advice = "set HEADROOM_TOKEN_FILE to " TOKEN_FILE_NAME " in the server's data folder";
+    } else if (message) {
+        error_set(error, reply->status / 100 == 4 ? ERROR_BAD_INPUT : ERROR_FAILED, "%s", message);
+    } else if (reply->status == 413) {
+        error_set(error, ERROR_BAD_INPUT, "this is too much for the server to take at once");
+        advice = "import fewer files at a time";
+    } else {
+        error_set(error, ERROR_FAILED, "%s does not answer as a Headroom server does (HTTP %ld)",
+                  settings->server, reply->status);
+    }
+    if (advice)
+        error_set_hint(error, "%s", advice);
+    return NULL;
+}
+
+static json_t *call(const Arguments *arguments, HttpRequest request, const char *path, Error *error)
+{
+    AUTO(settings_free) Settings settings = {0};
+    if (!find_settings(arguments, &settings, error))
+        return NULL;
+    /* With no token, ask anyway: that the server is not running is the likelier thing to say. */
+    Error no_token = {0};
+    AUTO_FREE char *token = token_read(settings.token_file, &no_token);
+    AUTO_FREE char *url = format_text("%s/api/v1/%s", settings.server, path);
+    request.url = url;
+    request.token = token;
+    request.timeout_s = TIMEOUT_S;
+    AUTO(http_reply_free) HttpReply reply = {0};
+    if (!http_send(&request, &reply, error)) {
+        Error cause = *error;
+        error_set(error, ERROR_FAILED, "cannot reach the server at %s (%s); is headroomd running?",
+                  settings.server, cause.message);
+        return NULL;
+    }
+    json_t *json = understand(&reply, &settings, error);
+    if (reply.status == 401 && !token)
+        memcpy(error->message, no_token.message, sizeof error->message);
+    return json;
+}
+
+json_t *client_get(const Arguments *arguments, const char *path, Error *error)
+{
+    return call(arguments, (HttpRequest){.method = "GET"}, path, error);
+}
+
+json_t *client_post(const Arguments *arguments, const char *path, const json_t *body, Error *error)
+{
+    AUTO_FREE char *text = body ? json_dumps(body, JSON_COMPACT) : copy_text("{}");
+    HttpRequest request = {.method = "POST",
+                           .content_type = "application/json",
+                           .body = text,
+                           .body_length = strlen(text)};
+    return call(arguments, request, path, error);
+}
+
+json_t *client_send_text(const Arguments *arguments, const char *method, const char *path,
+                         const Buffer *text, Error *error)
+{
+    HttpRequest request = {.method = method,
+                           .content_type = "text/plain; charset=utf-8",
+                           .body = text->data,
+                           .body_length = text->length};
+    return call(arguments, request, path, error);
+}
+
+bool printed_as_json(const Arguments *arguments, const json_t *result)
+{
+    progress_clear();
+    if (argument(arguments, "json"))
+        json_print(stdout, result);
+    return argument(arguments, "json") != NULL;
+}

@@ -1,0 +1,95 @@
+#include "cli/client.h"
+#include "cli/commands/commands.h"
+#include "cli/table.h"
+#include "common/memory.h"
+#include "common/units.h"
+
+static Phrase counted(const json_t *object, const char *key, const char *noun)
+{
+    size_t count = json_get_count(object, key);
+    return phrase("%s %s%s", number_phrase((double)count).text, noun, plural(count));
+}
+
+static void print_site(const json_t *site)
+{
+    if (!json_is_object(site)) {
+        puts("Site      none");
+        return;
+    }
+    printf("Site      %s, %s, %s; applied %s UTC\n", counted(site, "pools", "pool").text,
+           counted(site, "workloads", "workload").text,
+           counted(site, "catalog", "catalog item").text,
+           moment_phrase(json_get_time(site, "applied")).text);
+}
+
+static void print_samples(const json_t *samples)
+{
+    if (!json_get_count(samples, "count")) {
+        puts("Samples   none");
+        return;
+    }
+    printf("Samples   %s of %s, %s to %s\n", figure_cell(samples, "count").text,
+           counted(samples, "workloads", "workload").text,
+           date_phrase(json_get_time(samples, "first")).text,
+           date_phrase(json_get_time(samples, "last")).text);
+}
+
+static void print_models(const json_t *models)
+{
+    if (!json_is_true(json_object_get(models, "current"))) {
+        puts("Models    learning");
+        return;
+    }
+    printf("Models    %zu measured, %zu from a spec, %zu guessed\n",
+           json_get_count(models, "measured"), json_get_count(models, "spec"),
+           json_get_count(models, "prior"));
+}
+
+static void print_plans(const json_t *plans)
+{
+    const char *approved = json_get_text(plans, "approved");
+    printf("Plans     %zu proposed, %zu being made; %s%s approved\n",
+           json_get_count(plans, "proposed"), json_get_count(plans, "planning"),
+           approved ? "plan " : "none", approved ? approved : "");
+}
+
+static const char *next_step(const json_t *status)
+{
+    const json_t *plans = json_object_get(status, "plans");
+    if (!json_is_object(json_object_get(status, "site")))
+        return "headroom apply SITE";
+    if (json_get_text(plans, "approved") || json_get_count(plans, "proposed"))
+        return "headroom plans";
+    return json_get_count(json_object_get(status, "samples"), "count") ? "headroom plan"
+                                                                       : "headroom import FILE";
+}
+
+static bool run(const Arguments *arguments, Error *error)
+{
+    AUTO_JSON json_t *status = client_get(arguments, "status", error);
+    if (!status || printed_as_json(arguments, status))
+        return status;
+    printf("Server    headroomd %s, schema %zu\n", json_get_text(status, "version"),
+           json_get_count(status, "schema"));
+    print_site(json_object_get(status, "site"));
+    print_samples(json_object_get(status, "samples"));
+    print_models(json_object_get(status, "models"));
+    print_plans(json_object_get(status, "plans"));
+    AUTO(sentences_free) Sentences notes = {0};
+    json_get_sentences(status, "notes", &notes);
+    puts("");
+    for (size_t i = 0; i < notes.count; i++)
+        paragraph_print(stdout, "Note: ", notes.items[i]);
+    printf("Next: %s\n", next_step(status));
+    return true;
+}
+
+const Command status_command = {
+    .name = "status",
+    .operands = "",
+    .summary = "say what the server holds, and what to do next",
+    .details = "Sums up the server's site, samples, models and plans, and says where the site and\n"
+               "the samples do not match.",
+    .examples = "headroom status\nheadroom status --json",
+    .run = run,
+};

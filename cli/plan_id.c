@@ -1,0 +1,31 @@
+#include "cli/plan_id.h"
+
+#include <string.h>
+
+#include "cli/client.h"
+#include "common/memory.h"
+
+json_t *plan_call(const Arguments *arguments, const char *id, const char *verb, Error *error)
+{
+    if (!*id || id[strspn(id, "0123456789")]) {
+        error_set(error, ERROR_BAD_INPUT, "\"%s\" is not a plan's id", id);
+        error_set_hint(error, "an id is a number; \"headroom plans\" lists them");
+        return NULL;
+    }
+    AUTO_FREE char *path = format_text("plans/%s%s%s", id, verb ? "/" : "", verb ? verb : "");
+    return verb ? client_post(arguments, path, NULL, error) : client_get(arguments, path, error);
+}
+
+void plan_explain_absence(const json_t *plan, Error *error)
+{
+    const char *id = json_get_text(plan, "id"), *state = json_get_text(plan, "state");
+    const char *failure = json_get_text(plan, "failure");
+    if (!id || !state)
+        error_set(error, ERROR_FAILED, "the server's reply is not a plan");
+    else if (failure)
+        error_set(error, ERROR_FAILED, "plan %s failed: %s", id, failure);
+    else if (text_equal(state, "planning"))
+        error_set(error, ERROR_FAILED, "plan %s is still being made", id);
+    else
+        error_set(error, ERROR_FAILED, "plan %s was %s", id, state);
+}

@@ -1,0 +1,158 @@
+#include "cli/plan_view.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "cli/client.h"
+#include "cli/table.h"
+#include "common/memory.h"
+#include "common/units.h"
+
+static void print_sentences(const char *lead, const Sentences *sentences)
+{
+    for (size_t i = 0; i < sentences->count; i++)
+        paragraph_print(stdout, lead, sentences->items[i]);
+}
+
+static void add_cost_row(Table *table, const char *label, double without, double with)
+{
+    TABLE_ROW(table, label, number_phrase(without).text, number_phrase(with).text);
+}
+
+static void print_costs(const Plan *plan)
+{
+    const Outcome *without = &plan->without_action, *with = &plan->with_plan;
+    AUTO_FREE char *title = format_text(
+        "Plan%s%s: %s from %s", plan->id ? " " : "", plan->id ? plan->id : "",
+        duration_phrase((double)(plan->end - plan->start)).text, date_phrase(plan->start).text);
+    AUTO(table_free) Table table = {.align = "lrr"};
+    TABLE_ROW(&table, title, "do nothing", "this plan");
+    add_cost_row(&table, "Hours with a latency goal missed", without->hours_missed,
+                 with->hours_missed);
+    add_cost_row(&table, "Hours held below a promised rate", without->hours_held, with->hours_held);
+    add_cost_row(&table, phrase("Utility lost (of %s)", number_phrase(plan->max_utility).text).text,
+                 without->loss, with->loss);
+    add_cost_row(&table, phrase("Spent (budget %s)", number_phrase(plan->budget).text).text, 0,
+                 plan->spend);
+    table_print(&table, stdout);
+}
+
+/* A date is enough for midnight, and a window longer than a year needs the year. */
+static Phrase when(const Plan *plan, Time time)
+{
+    if (plan->end - plan->start > 365 * DAY)
+        return phrase("%s %.5s", date_phrase(time).text, time_rfc3339(time).text + 11);
+    Phrase moment = moment_phrase(time);
+    if (time % DAY == 0)
+        *strrchr(moment.text, ' ') = '\0';
+    return moment;
+}
+
+static bool same_throttle(const Action *a, const Action *b)
+{
+    return a->kind == ACTION_THROTTLE && b->kind == ACTION_THROTTLE &&
+           text_equal(a->workload, b->workload) && text_equal(a->pool, b->pool);
+}
+
+/* One row stands for all the throttles of a workload on a pool, and marks them as shown. */
+static void add_throttles(Table *table, const Plan *plan, size_t first, bool *shown)
+{
+    const Action *lead = &plan->actions[first];
+    double low = INFINITY, high = 0;
+    Time end = lead->end, seconds = 0;
+    size_t count = 0;
+    for (size_t i = first; i < plan->action_count; i++) {
+        const Action *action = &plan->actions[i];
+        if (!same_throttle(lead, action))
+            continue;
+        for (size_t k = 0; k < action->limit_count; k++) {
+            low = fmin(low, action->limits[k].iops);
+            high = fmax(high, action->limits[k].iops);
+        }
+        end = action->end;
+        seconds += action->end - action->start;
+        shown[i] = true;
+        count++;
+    }
+    AUTO(buffer_free) Buffer text = {0};
+    buffer_format(&text, "throttle %s to %s", lead->workload, number_phrase(low).text);
+    if (!text_equal(number_phrase(low).text, number_phrase(high).text))
+        buffer_format(&text, "–%s", number_phrase(high).text);
+    buffer_add(&text, " IOPS");
+    if (count > 1)
+        buffer_format(&text, ", %zu times, %s in all", count,
+                      duration_phrase((double)seconds).text);
+    TABLE_ROW(table, phrase("%s to %s", when(plan, lead->start).text, when(plan, end).text).text,
+              text.data, lead->reason);
+}
+
+static char *describe(const Plan *plan, const Action *action)
+{
+    if (action->kind == ACTION_PROVISION)
+        return format_text("order %s (%s), usable as %s on %s", action->item,
+                           number_phrase(action->price).text, action->pool,
+                           when(plan, action->end).text);
+    return format_text("move %s from %s to %s, %s, %s", action->workload, action->from, action->to,
+                       size_phrase(action->bytes).text,
+                       duration_phrase((double)(action->end - action->start)).text);
+}
+
+static void print_schedule(const Plan *plan)
+{
+    AUTO(table_free) Table table = {.align = "www"};
+    AUTO_FREE bool *shown = NEW(bool, plan->action_count);
+    TABLE_ROW(&table, "When (UTC)", "Action", "Why");
+    for (size_t i = 0; i < plan->action_count; i++) {
+        const Action *action = &plan->actions[i];
+        if (action->kind != ACTION_THROTTLE) {
+            AUTO_FREE char *text = describe(plan, action);
+            TABLE_ROW(&table, when(plan, action->start).text, text, action->reason);
+        } else if (!shown[i]) {
+            add_throttles(&table, plan, i, shown);
+        }
+    }
+    table_print(&table, stdout);
+}
+
+static void print_ending(const Plan *plan)
+{
+    if (plan->problems.count || plan->nearest_risk)
+        puts("");
+    print_sentences("Not solved: ", &plan->problems);
+    if (plan->nearest_risk)
+        paragraph_print(stdout, "Nearest risk: ", plan->nearest_risk);
+    if (!plan->real_money && (plan->action_count || plan->without_action.loss > 0)) {
+        puts("");
+        paragraph_print(stdout, "",
+                        "Utility here is not real money: where a workload has no \"utility\", an "
+                        "hour served within its goal counts as its priority.");
+    }
+    if (plan->id && !text_equal(plan->state, "proposed"))
+        printf("\nThis plan is %s.\n", plan->state);
+    else if (plan->id && plan->action_count)
+        printf("\nApprove it with: headroom approve %s\n", plan->id);
+}
+
+bool plan_print(const Arguments *arguments, const json_t *json, Error *error)
+{
+    if (printed_as_json(arguments, json))
+        return true;
+    AUTO(plan_free) Plan plan = {0};
+    if (!plan_from_json(json, &plan, error))
+        return false;
+    print_sentences("Warning: ", &plan.warnings);
+    if (plan.warnings.count)
+        puts("");
+    print_costs(&plan);
+    puts("");
+    if (plan.action_count)
+        print_schedule(&plan);
+    else if (plan.problems.count)
+        puts("No action is worth taking.");
+    else if (plan.confident)
+        puts("Nothing to do: every goal holds through the window.");
+    else
+        puts("Nothing to do, as far as this little data can tell.");
+    print_ending(&plan);
+    return true;
+}

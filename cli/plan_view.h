@@ -1,0 +1,8 @@
+/* A plan, for people to read. */
+#pragma once
+
+#include "cli/command.h"
+#include "common/plan.h"
+
+/* Prints a plan's JSON as it is with --json, and else as warnings, costs, schedule and problems. */
+bool plan_print(const Arguments *arguments, const json_t *json, Error *error);

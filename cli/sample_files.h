@@ -1,0 +1,28 @@
+/* Sample files, as every command that reads them does it. */
+#pragma once
+
+#include "cli/command.h"
+#include "common/json.h"
+#include "common/sample.h"
+#include "common/site.h"
+
+/* clang-format off */
+#define SAMPLE_FILE_OPTIONS \
+    {"pool", "NAME=PATTERN", "workloads that match, such as 'sd[bc]', share this pool"}, \
+    {"date-order", "dmy|mdy", "how to read a date such as 03/04/2024"}, \
+    {"timezone", "ZONE", "of times that state none, such as Europe/Paris (default: UTC)"}
+/* clang-format on */
+
+/* Reads them all into one sorted set, obeying the options above. Notes go to standard error. */
+bool sample_files_load(const Arguments *arguments, const char *const *paths, size_t count,
+                       SampleSet *samples, Error *error);
+/* The same for the site's `history`, if it has one. */
+bool site_history_load(const Arguments *arguments, const Site *site, const char *site_path,
+                       SampleSet *samples, Error *error);
+
+/* Sample CSV in a JSON string. */
+json_t *samples_as_json_text(const SampleSet *samples);
+/* The server stores all of them or none. NULL on error; else its reply. */
+json_t *samples_upload(const Arguments *arguments, const SampleSet *samples, Error *error);
+/* Says what that reply says, for people. */
+void upload_print(const json_t *reply);
