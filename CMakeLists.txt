@@ -55,7 +55,12 @@ folder_library(cli planner collectors)
 add_executable(headroom cli/main.c)
 target_link_libraries(headroom PRIVATE cli)
 
-include(server/server.cmake OPTIONAL)
+include(server/server.cmake)
+
+add_executable(generate-history examples/generate_history.c)
+target_link_libraries(generate-history PRIVATE common)
+set_target_properties(generate-history PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)
+add_custom_target(programs DEPENDS headroom headroomd generate-history)
 
 pkg_check_modules(CRITERION IMPORTED_TARGET criterion)
 if(HEADROOM_TESTS AND CRITERION_FOUND)

@@ -80,8 +80,8 @@ static void add_throttles(Table *table, const Plan *plan, size_t first, bool *sh
         buffer_format(&text, "–%s", number_phrase(high).text);
     buffer_add(&text, " IOPS");
     if (count > 1)
-        buffer_format(&text, ", %zu times, %s in all", count,
-                      duration_phrase((double)seconds).text);
+        buffer_format(&text, ", %zu times, %s h in all", count,
+                      number_phrase((double)seconds / HOUR).text);
     TABLE_ROW(table, phrase("%s to %s", when(plan, lead->start).text, when(plan, end).text).text,
               text.data, lead->reason);
 }

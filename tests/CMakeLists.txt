@@ -10,6 +10,7 @@ foreach(folder common collectors planner cli server)
   if(sources)
     add_executable(test_${folder} ${sources})
     target_link_libraries(test_${folder} PRIVATE ${folder} test_support)
+    add_dependencies(test_${folder} programs)
     set_target_properties(test_${folder} PROPERTIES OUTPUT_NAME ${folder}
                           RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
   endif()

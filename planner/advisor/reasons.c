@@ -31,33 +31,45 @@ static Beneficiary find_beneficiary(const Verdict *verdict, size_t pool, const L
     return best;
 }
 
-static void add_trouble(Buffer *text, const Verdict *verdict, const Ledger *ledger,
-                        Beneficiary victim)
+static void add_harm(Buffer *text, const Verdict *verdict, Beneficiary victim)
 {
-    const Account *account = ledger_account(ledger, victim.tenant, victim.pool);
     const char *pool = pool_name(verdict, victim.pool), *name = tenant_name(verdict, victim.tenant);
     double goal_s = verdict->problem->tenants[victim.tenant].workload->goal_s;
-    if (account->foreseen == NO_TIME) {
-        buffer_format(text, "bursts like those in history would crowd %s", pool);
-        return;
-    }
     if (isnan(goal_s))
         buffer_format(text, "%s would not keep up with %s", pool, name);
     else
         buffer_format(text, "%s would miss its %s goal on %s", name, duration_phrase(goal_s).text,
                       pool);
-    buffer_format(text, " from %s", moment_phrase(account->foreseen).text);
+}
+
+/* What doing nothing would bring on the pool. */
+static void add_trouble(Buffer *text, const Verdict *verdict, size_t pool)
+{
+    Beneficiary victim = find_beneficiary(verdict, pool, &verdict->idle, NULL);
+    if (victim.tenant == NO_INDEX) {
+        buffer_format(text, "%s would be crowded after the other moves", pool_name(verdict, pool));
+        return;
+    }
+    Time foreseen = ledger_account(&verdict->idle, victim.tenant, victim.pool)->foreseen;
+    if (foreseen == NO_TIME) {
+        buffer_format(text, "bursts like those in history would crowd %s",
+                      pool_name(verdict, pool));
+        return;
+    }
+    add_harm(text, verdict, victim);
+    buffer_format(text, " from %s", moment_phrase(foreseen).text);
 }
 
 char *throttle_reason(const Verdict *verdict, size_t tenant, size_t pool)
 {
     Beneficiary best = find_beneficiary(verdict, pool, &verdict->unthrottled, &verdict->planned);
-    Buffer text = {0};
     if (best.tenant == NO_INDEX || best.group_gain <= 0)
         return format_text("%s is forecast to be too busy for its goals", pool_name(verdict, pool));
-    add_trouble(&text, verdict, &verdict->unthrottled, best);
-    buffer_format(&text, "%s; throttles there save %s",
-                  best.tenant == tenant ? "" : ", and this load earns least",
+    Buffer text = {0};
+    add_harm(&text, verdict, best);
+    buffer_format(&text, "; %s loses %s, and all throttles there save %s",
+                  tenant_name(verdict, tenant),
+                  number_phrase(ledger_account(&verdict->planned, tenant, pool)->outcome.loss).text,
                   number_phrase(best.group_gain).text);
     return buffer_take(&text);
 }
@@ -112,13 +124,8 @@ char *move_reason(const Verdict *verdict, size_t index)
     double saving = added_loss(verdict->search, verdict->schedule, &without, move->tenant);
     if (saving <= verdict->problem->site->move_cost)
         return format_text("makes way on %s for a later move", pool_name(verdict, move->from));
-    Beneficiary victim = find_beneficiary(verdict, move->from, &verdict->idle, NULL);
     Buffer text = {0};
-    if (victim.tenant != NO_INDEX)
-        add_trouble(&text, verdict, &verdict->idle, victim);
-    else
-        buffer_format(&text, "%s would be crowded after the other moves",
-                      pool_name(verdict, move->from));
+    add_trouble(&text, verdict, move->from);
     buffer_format(&text, "; saves %s", number_phrase(saving).text);
     add_next_best(&text, verdict, index, saving);
     return buffer_take(&text);

@@ -137,6 +137,8 @@ void smart_plan(Search *search, Schedule *schedule)
         sub_window = (Span){sub_window.end, sub_window_end(search->problem, index)};
         Tree tree = {search, schedule,
                      hours_in((Span){window.start, sub_window.end}) / hours_in(window)};
-        grow(&tree, sub_window, sub_window.end, 0);
+        /* A copy, like an order, may have to start before the sub-window that needs it. */
+        Time first_start = time_max(sub_window.start - DAY, window.start);
+        grow(&tree, (Span){first_start, sub_window.end}, sub_window.end, 0);
     }
 }

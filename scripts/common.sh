@@ -1,0 +1,81 @@
+# shellcheck shell=bash
+# What the scripts share: installing Debian packages, and building. Sourced, never run.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+build_packages=(build-essential cmake pkg-config libcurl4-openssl-dev libevent-dev libglpk-dev
+    libgsl-dev libjansson-dev libpq-dev libssl-dev libsvm-dev libyaml-dev postgresql)
+
+say() {
+    printf '%s\n' "$*" >&2
+}
+
+is_installed() {
+    # Any version of the server will do, and Debian names each after its version.
+    if [ "$1" = postgresql ]; then
+        compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null
+    else
+        [ "$(dpkg-query --show --showformat='${db:Status-Status}' "$1" 2>/dev/null)" = installed ]
+    fi
+}
+
+# install_missing [PACKAGE...]: what a build needs, and these as well.
+install_missing() {
+    local package missing=() as_root=()
+    if ! command -v dpkg-query >/dev/null; then
+        say "This is not Debian, so nothing is installed. It needs: ${build_packages[*]} $*"
+        return
+    fi
+    for package in "${build_packages[@]}" "$@"; do
+        is_installed "$package" || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    if [ "$(id -u)" -ne 0 ]; then
+        if ! command -v sudo >/dev/null; then
+            say "Packages are missing and there is no sudo. As root: apt-get install ${missing[*]}"
+            return 1
+        fi
+        as_root=(sudo)
+    fi
+    say "Installing ${missing[*]}"
+    "${as_root[@]}" apt-get update -qq >&2
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# build FOLDER TARGET [CMAKE OPTION...]: quiet unless it fails.
+build() {
+    local folder=$1 target=$2 log
+    shift 2
+    say "Building in ${folder#"$root"/}/"
+    if ! log=$(cmake -S "$root" -B "$folder" "$@" 2>&1 &&
+        cmake --build "$folder" --target "$target" --parallel "$(nproc)" 2>&1); then
+        say "$log"
+        return 1
+    fi
+}
+
+# start_server FOLDER [PROGRAM]: on a free port, in a session of its own, with its data and log in
+# FOLDER. Sets server_pid, and the two variables by which the command line finds it.
+start_server() {
+    local folder=$1 program=${2:-$root/build/bin/headroomd} url=
+    : >"$folder/server.log"
+    setsid "$program" --data "$folder/data" --listen 127.0.0.1:0 </dev/null >>"$folder/server.log" 2>&1 &
+    server_pid=$!
+    until [ -n "$url" ]; do
+        if ! kill -0 "$server_pid" 2>/dev/null; then
+            cat "$folder/server.log" >&2
+            return 1
+        fi
+        sleep 0.1
+        url=$(sed -n 's/.*ready at \([^;]*\);.*/\1/p' "$folder/server.log")
+    done
+    export HEADROOM_SERVER=$url HEADROOM_TOKEN_FILE=$folder/data/admin.token
+}
+
+stop_server() {
+    if [ -n "${server_pid:-}" ] && kill "$server_pid" 2>/dev/null; then
+        wait "$server_pid" || true
+    fi
+    server_pid=
+}

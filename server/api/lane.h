@@ -1,0 +1,41 @@
+/* A few threads, each with a database connection, that run calls beside the event loop. */
+#pragma once
+
+#include <event2/event.h>
+#include <event2/http.h>
+#include <sys/queue.h>
+
+#include "server/api/call.h"
+
+typedef struct Job {
+    struct evhttp_request *request; /* only the loop's thread may touch it */
+    const Route *route;
+    Call call;
+    char *reply; /* JSON, once it has run; `call.status` is set by then too */
+    STAILQ_ENTRY(Job) link;
+} Job;
+
+STAILQ_HEAD(Jobs, Job);
+
+enum { LANE_THREADS = 2 };
+
+typedef struct {
+    const char *conninfo;
+    void (*finish)(Job *job); /* on the loop's thread; the job is then its own */
+    struct event *wakeup;
+    pthread_t threads[LANE_THREADS];
+    pthread_mutex_t mutex;
+    pthread_cond_t arrival;
+    struct Jobs waiting, done;
+    size_t waiting_count;
+    atomic_bool stopping;
+} Lane;
+
+void lane_start(Lane *lane, struct event_base *loop, const char *conninfo, void (*finish)(Job *));
+/* False if too many are waiting. */
+bool lane_submit(Lane *lane, Job *job);
+/* Cancels what it can, and finishes every job. */
+void lane_stop(Lane *lane);
+
+/* {"error", "hint"} as text, to be freed. */
+char *error_reply(const Error *error);

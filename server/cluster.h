@@ -1,0 +1,20 @@
+/* The private PostgreSQL cluster. It listens only on a socket in its folder, which is its user's.
+ */
+#pragma once
+
+#include "server/postgres_process.h"
+
+/* Starts as {0}. */
+typedef struct {
+    PostgresSetup setup;
+    char *path, *log_path;
+    char *conninfo;
+    int folder;       /* the descriptor through which `conninfo` finds the socket */
+    pid_t postmaster; /* 0 while it is not running */
+} Cluster;
+
+/* Creates it if need be, starts it, and waits until it takes connections. */
+bool cluster_start(Cluster *cluster, const char *data_folder, Error *error);
+/* Starts it again if it has died. This does not wait. */
+void cluster_tend(Cluster *cluster);
+void cluster_stop(Cluster *cluster);

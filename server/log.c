@@ -1,0 +1,16 @@
+#include "server/log.h"
+
+#include <stdio.h>
+
+#include "common/memory.h"
+#include "common/text.h"
+
+void log_line(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    AUTO_FREE char *line = format_text_list(format, arguments);
+    va_end(arguments);
+    text_make_printable(line);
+    fprintf(stderr, "headroomd: %s\n", line);
+}

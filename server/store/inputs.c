@@ -1,0 +1,68 @@
+#include "server/store/inputs.h"
+
+#include <string.h>
+
+#include "common/memory.h"
+
+bool inputs_begin_change(Db *db, Error *error)
+{
+    return db_run(db, "BEGIN ISOLATION LEVEL READ COMMITTED; SELECT FROM inputs FOR UPDATE", error);
+}
+
+bool inputs_commit(Db *db, bool changed, Error *error)
+{
+    return db_run(db, changed ? "UPDATE inputs SET revision = revision + 1; COMMIT" : "COMMIT",
+                  error);
+}
+
+bool store_site(Db *db, const char *source, bool *changed, Error *error)
+{
+    AUTO_ROWS PGresult *rows =
+        DB_QUERY(db, error,
+                 "INSERT INTO sites (source) SELECT $1::text WHERE $1::text IS DISTINCT FROM"
+                 "    (SELECT source FROM sites ORDER BY id DESC LIMIT 1)",
+                 source);
+    *changed = rows && rows_affected(rows) > 0;
+    return rows != NULL;
+}
+
+bool load_site(Db *db, StoredSite *stored, Error *error)
+{
+    *stored = (StoredSite){0};
+    AUTO_ROWS PGresult *rows = db_query(
+        db,
+        "SELECT id, floor(extract(epoch FROM applied)), source FROM sites ORDER BY id DESC LIMIT 1",
+        NULL, 0, error);
+    if (!rows || !PQntuples(rows))
+        return rows != NULL;
+    stored->id = rows_integer(rows, 0, 0);
+    stored->applied = rows_integer(rows, 0, 1);
+    stored->source = copy_text(PQgetvalue(rows, 0, 2));
+    return site_parse(stored->source, strlen(stored->source), "the stored site", &stored->site,
+                      error);
+}
+
+void stored_site_free(StoredSite *stored)
+{
+    free(stored->source);
+    site_free(&stored->site);
+}
+
+bool load_inputs(Db *db, Inputs *inputs, Error *error)
+{
+    *inputs = (Inputs){0};
+    AUTO_ROWS PGresult *rows =
+        db_query(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SELECT revision FROM inputs",
+                 NULL, 0, error);
+    if (!rows || !load_site(db, &inputs->stored, error))
+        return false;
+    inputs->revision = rows_integer(rows, 0, 0);
+    Time start = inputs->stored.id ? inputs->stored.site.start : NO_TIME;
+    return load_samples(db, start, &inputs->samples, error) && db_run(db, "COMMIT", error);
+}
+
+void inputs_free(Inputs *inputs)
+{
+    stored_site_free(&inputs->stored);
+    samples_free(&inputs->samples);
+}

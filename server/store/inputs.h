@@ -1,0 +1,43 @@
+/* The site and the samples: what models and plans are made from. */
+#pragma once
+
+#include "common/sample.h"
+#include "common/site.h"
+#include "server/store/db.h"
+
+/* Opens a transaction for changing them, once any other writer has finished. */
+bool inputs_begin_change(Db *db, Error *error);
+bool inputs_commit(Db *db, bool changed, Error *error);
+
+/* Each runs inside such a transaction. */
+bool store_site(Db *db, const char *source, bool *changed, Error *error);
+/* `stored` counts the samples that were new, or that changed a figure. */
+bool store_samples(Db *db, const SampleSet *samples, size_t *stored, Error *error);
+
+typedef struct {
+    int64_t id; /* 0 if no site was ever applied; `site` is then empty */
+    Time applied;
+    char *source;
+    Site site;
+} StoredSite;
+
+bool load_site(Db *db, StoredSite *stored, Error *error);
+void stored_site_free(StoredSite *stored);
+
+/*
+ * Each series from half a year before its last sample, or before `start` if that is sooner, which
+ * is more than any forecast or model looks at. `start` may be NO_TIME. The set comes sorted.
+ */
+bool load_samples(Db *db, Time start, SampleSet *samples, Error *error);
+/* {count, workloads, first, last, names}, where `names` lists the workloads. NULL on error. */
+json_t *load_sample_summary(Db *db, Error *error);
+
+/* Both, as they stood at one moment. */
+typedef struct {
+    int64_t revision;
+    StoredSite stored;
+    SampleSet samples;
+} Inputs;
+
+bool load_inputs(Db *db, Inputs *inputs, Error *error);
+void inputs_free(Inputs *inputs);

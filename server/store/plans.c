@@ -1,0 +1,167 @@
+#include "server/store/plans.h"
+
+#include "common/memory.h"
+
+/* The first half of the advisory lock on a plan that is being made: "plan" in ASCII. */
+#define PLAN_LOCK "x'706c616e'::int"
+
+/* A window that was already over when the plan was made is a what-if, and does not go stale. */
+/* clang-format off */
+#define PLAN_STATUS \
+    "json_strip_nulls(json_build_object('id', id::text, 'state', state," \
+    "    'created', " SQL_TIME("created") ", 'decided', " SQL_TIME("decided") "," \
+    "    'stage', stage, 'progress', progress, 'failure', failure," \
+    "    'stale', state IN ('proposed', 'approved') AND (site <> (SELECT max(id) FROM sites)" \
+    "                                                OR window_end BETWEEN created AND now())))"
+/* clang-format on */
+
+int64_t plans_add(Db *db, const PlanRequest *request, Error *error)
+{
+    AUTO_ROWS PGresult *rows = DB_QUERY(
+        db, error,
+        "INSERT INTO plans (window_seconds, budget, planner) VALUES ($1, $2, $3) RETURNING id",
+        request->window ? integer_text(request->window).text : NULL,
+        isnan(request->budget) ? NULL : phrase("%.17g", request->budget).text, request->planner);
+    return rows ? rows_integer(rows, 0, 0) : 0;
+}
+
+/* From [status, the plan or its summary or null]. */
+static json_t *join_parts(json_t *parts)
+{
+    json_t *plan = json_pack("{s:i}", "format", 1);
+    json_object_update(plan, json_array_get(parts, 0));
+    json_object_update(plan, json_array_get(parts, 1));
+    return plan;
+}
+
+json_t *plans_get(Db *db, int64_t id, Error *error)
+{
+    AUTO_JSON json_t *parts = rows_take_json(DB_QUERY(db, error,
+                                                      "SELECT json_build_array(" PLAN_STATUS
+                                                      ", body) FROM plans WHERE id = $1",
+                                                      integer_text(id).text),
+                                             error);
+    return json_is_array(parts) ? join_parts(parts) : json_incref(parts);
+}
+
+json_t *plans_list(Db *db, Error *error)
+{
+    static const char sql[] =
+        "SELECT json_agg(json_build_array(" PLAN_STATUS ", summary) ORDER BY id DESC) FROM plans";
+    AUTO_JSON json_t *rows = rows_take_json(db_query(db, sql, NULL, 0, error), error);
+    json_t *plans = rows ? json_array() : NULL, *parts;
+    size_t index;
+    json_array_foreach (rows, index, parts)
+        json_array_append_new(plans, join_parts(parts));
+    return plans;
+}
+
+json_t *plans_overview(Db *db, Error *error)
+{
+    static const char sql[] =
+        "SELECT json_build_object('planning', count(*) FILTER (WHERE state = 'planning'),"
+        "    'proposed', count(*) FILTER (WHERE state = 'proposed'),"
+        "    'approved', (max(id) FILTER (WHERE state = 'approved'))::text) FROM plans";
+    return rows_take_json(db_query(db, sql, NULL, 0, error), error);
+}
+
+bool plans_begin_decision(Db *db, Error *error)
+{
+    return db_run(db, "BEGIN; LOCK sites IN SHARE MODE; LOCK plans IN EXCLUSIVE MODE", error);
+}
+
+bool plans_commit_decision(Db *db, int64_t id, const char *state, int64_t *superseded, Error *error)
+{
+    AUTO_ROWS PGresult *earlier =
+        DB_QUERY(db, error,
+                 "UPDATE plans SET state = 'superseded', decided = now()"
+                 "    WHERE state = 'approved' AND $1::text = 'approved' RETURNING id",
+                 state);
+    *superseded = earlier && PQntuples(earlier) ? rows_integer(earlier, 0, 0) : 0;
+    return earlier &&
+           DB_RUN(db, error,
+                  "UPDATE plans SET state = $2, decided = now(), stage = NULL, progress = NULL"
+                  "    WHERE id = $1",
+                  integer_text(id).text, state) &&
+           db_run(db, "COMMIT", error);
+}
+
+static bool try_claim(Db *db, const char *id, PlanJob *job, Error *error)
+{
+    AUTO_ROWS PGresult *rows = DB_QUERY(
+        db, error,
+        "UPDATE plans SET attempts = attempts + 1 WHERE id = $1::bigint AND state = 'planning'"
+        "    AND (SELECT pg_try_advisory_lock(" PLAN_LOCK ", $1::bigint::int))"
+        "    RETURNING id, attempts, window_seconds, budget, planner",
+        id);
+    if (!rows || !PQntuples(rows))
+        return rows && db_run(db, "SELECT pg_advisory_unlock_all()", error);
+    job->id = rows_integer(rows, 0, 0);
+    job->attempts = rows_integer(rows, 0, 1);
+    job->planner = PQgetisnull(rows, 0, 4) ? NULL : copy_text(PQgetvalue(rows, 0, 4));
+    job->request = (PlanRequest){
+        .window = rows_integer(rows, 0, 2),
+        .budget = PQgetisnull(rows, 0, 3) ? NAN : strtod(PQgetvalue(rows, 0, 3), NULL),
+        .planner = job->planner};
+    return true;
+}
+
+bool plans_claim(Db *db, PlanJob *job, Error *error)
+{
+    *job = (PlanJob){0};
+    AUTO_ROWS PGresult *waiting =
+        db_query(db, "SELECT id FROM plans WHERE state = 'planning' ORDER BY id", NULL, 0, error);
+    for (int row = 0; waiting && row < PQntuples(waiting) && !job->id; row++)
+        if (!try_claim(db, PQgetvalue(waiting, row, 0), job, error))
+            return false;
+    return waiting != NULL;
+}
+
+void plans_release(Db *db, PlanJob *job)
+{
+    Error ignored; /* if the connection is lost, so is the lock */
+    db_tidy(db);
+    if (DB_RUN(db, &ignored, "UPDATE plans SET attempts = attempts - 1 WHERE id = $1",
+               integer_text(job->id).text))
+        db_run(db, "SELECT pg_advisory_unlock_all()", &ignored);
+    else
+        db_close(db);
+    free(job->planner);
+    *job = (PlanJob){0};
+}
+
+#define STILL_PLANNING " WHERE id = $1 AND state = 'planning'"
+
+bool plans_note_progress(Db *db, int64_t id, const char *stage, double share, bool *wanted,
+                         Error *error)
+{
+    AUTO_ROWS PGresult *rows =
+        DB_QUERY(db, error, "UPDATE plans SET stage = $2, progress = $3" STILL_PLANNING,
+                 integer_text(id).text, stage, phrase("%.3f", share).text);
+    *wanted = rows && rows_affected(rows) > 0;
+    return rows != NULL;
+}
+
+bool plans_propose(Db *db, int64_t id, int64_t site_id, const Plan *plan, Error *error)
+{
+    AUTO_JSON json_t *json = plan_to_json(plan);
+    AUTO_JSON json_t *summary =
+        json_pack("{s:o, s:o, s:I, s:O}", "start", json_time(plan->start), "end",
+                  json_time(plan->end), "action_count", (json_int_t)plan->action_count, "predicted",
+                  json_object_get(json, "predicted"));
+    AUTO_FREE char *body_text = json_dumps(json, JSON_COMPACT);
+    AUTO_FREE char *summary_text = json_dumps(summary, JSON_COMPACT);
+    return DB_RUN(db, error,
+                  "UPDATE plans SET state = 'proposed', stage = NULL, progress = NULL, site = $2,"
+                  "    window_end = to_timestamp($3), summary = $4, body = $5" STILL_PLANNING,
+                  integer_text(id).text, integer_text(site_id).text, integer_text(plan->end).text,
+                  summary_text, body_text);
+}
+
+bool plans_fail(Db *db, int64_t id, const char *cause, Error *error)
+{
+    return DB_RUN(db, error,
+                  "UPDATE plans SET state = 'failed', stage = NULL, progress = NULL,"
+                  "    failure = $2" STILL_PLANNING,
+                  integer_text(id).text, cause);
+}
