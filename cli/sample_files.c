@@ -118,7 +118,7 @@ void upload_print(const json_t *reply)
            date_phrase(json_get_time(reply, "last")).text);
     if (stored < read)
         printf("; %s there already",
-               stored ? phrase("%s were", number_phrase(read - stored).text).text : "all were");
+               stored > 0 ? phrase("%s were", number_phrase(read - stored).text).text : "all were");
     puts(".");
     AUTO(sentences_free) Sentences notes = {0};
     json_get_sentences(reply, "notes", &notes);

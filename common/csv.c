@@ -110,8 +110,10 @@ static bool place_column(CsvReader *reader, size_t cell, size_t count, Sentences
     const char *name = reader->cells[cell];
     size_t column = column_named(name, reader->columns, count);
     if (column != SIZE_MAX) {
-        if (csv_has(reader, column))
-            return bad_input(error, "column \"%s\" appears twice", name);
+        if (csv_has(reader, column)) {
+            error_set(error, ERROR_BAD_INPUT, "column \"%s\" appears twice", name);
+            return hint(error, "remove or rename one of them");
+        }
         reader->places[column] = cell;
         return true;
     }
@@ -160,6 +162,7 @@ bool csv_next(CsvReader *reader, Error *error)
     while (*reader->next) {
         if (!take_row(reader)) {
             error_set(error, ERROR_BAD_INPUT, "a quote is never closed");
+            error_set_hint(error, "inside a quoted cell, write a quote twice");
             return csv_blame(reader, error);
         }
         if (!cells_in_use(reader))

@@ -93,7 +93,7 @@ static bool is_null(const Node *node)
 }
 
 #define FOR_PAIRS(pair, mapping)                                                                   \
-    for (yaml_node_pair_t *pair = (mapping)->data.mapping.pairs.start;                             \
+    for (yaml_node_pair_t * (pair) = (mapping)->data.mapping.pairs.start;                          \
          (pair) < (mapping)->data.mapping.pairs.top; (pair)++)
 
 static Node *own_value(Document *document, Node *mapping, const char *key)

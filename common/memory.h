@@ -10,7 +10,7 @@
 /* `AUTO_FREE char *text = ...` frees the pointer when the scope ends. */
 #define AUTO_FREE __attribute__((cleanup(free_pointee)))
 /* `AUTO(site_free) Site site = {0}` calls site_free(&site) when the scope ends. */
-#define AUTO(release) __attribute__((cleanup(release)))
+#define AUTO(release) __attribute__((cleanup(release), unused))
 
 /* `count` zeroed items. */
 #define NEW(type, count) ((type *)allocate((count), sizeof(type)))

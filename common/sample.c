@@ -183,7 +183,7 @@ Time samples_end(const SampleSet *samples)
     Time end = NO_TIME;
     for (size_t at = 0; at < samples->count;) {
         SampleRun run = samples_run_at(samples, at);
-        end = time_max(end, run.items[run.count - 1].time + sample_run_interval(run));
+        end = time_max(end, run.items[run.count - 1].time + time_max(sample_run_interval(run), 1));
         at += run.count;
     }
     return end;

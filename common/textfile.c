@@ -23,6 +23,24 @@ static const char *encoding_of(const Buffer *text)
     return text_is_utf8(bytes, text->length) ? NULL : "WINDOWS-1252";
 }
 
+/*
+ * Western text has its accents one or two at a time. A longer run is another alphabet, and a UTF-8
+ * character means that the file is UTF-8 with damage. Gives the first such place, or NULL.
+ */
+static char *first_unwestern(const Buffer *text)
+{
+    enum { LONGEST_RUN = 3 };
+    for (char *at = text->data; at < text->data + text->length; at++) {
+        size_t run = 0;
+        while (at[run] & 0x80)
+            run++;
+        if (run > LONGEST_RUN || (run > 1 && text_is_utf8(at, run)))
+            return at;
+        at += run;
+    }
+    return NULL;
+}
+
 static bool convert(Buffer *text, const char *encoding)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
@@ -68,6 +86,14 @@ bool textfile_decode(Buffer *text, const char *label, Error *error)
         return hint(error, "unpack it, or save it as CSV");
     }
     const char *encoding = encoding_of(text);
+    char *doubt = text_equal(encoding, "WINDOWS-1252") ? first_unwestern(text) : NULL;
+    if (doubt) {
+        *doubt = '\0';
+        error_set(error, ERROR_BAD_INPUT,
+                  "%s:%zu: the file is neither whole UTF-8 nor Windows-1252", label,
+                  count_lines(text->data));
+        return hint(error, "save it as UTF-8, or convert it with iconv");
+    }
     if ((encoding && !convert(text, encoding)) || strlen(text->data) != text->length) {
         error_set(error, ERROR_BAD_INPUT, "%s:%zu: this is not text", label,
                   count_lines(text->data));

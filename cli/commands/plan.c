@@ -37,12 +37,13 @@ static void note_interrupt(int signal_number)
     interrupted = 1;
 }
 
-/* Takes `plan` over. An interrupt cancels the work on the server too; a second one just quits. */
-static json_t *wait_for(const Arguments *arguments, json_t *plan, Error *error)
+/* An interrupt cancels the work on the server too; a second one just quits. */
+static json_t *plan_on_server(const Arguments *arguments, const json_t *request, Error *error)
 {
     struct sigaction action = {.sa_handler = note_interrupt, .sa_flags = (int)SA_RESETHAND};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+    json_t *plan = client_post(arguments, "plans", request, error);
     AUTO_FREE char *id = copy_text(json_get_text(plan, "id"));
     while (id && plan && text_equal(json_get_text(plan, "state"), "planning")) {
         if (json_get_text(plan, "stage"))
@@ -52,7 +53,8 @@ static json_t *wait_for(const Arguments *arguments, json_t *plan, Error *error)
         json_decref(plan);
         plan = plan_call(arguments, id, interrupted ? "cancel" : NULL, error);
     }
-    if (!plan || (json_object_get(plan, "actions") && !interrupted))
+    if (!plan || (json_object_get(plan, "actions") &&
+                  !text_equal(json_get_text(plan, "state"), "cancelled")))
         return plan;
     plan_explain_absence(plan, error);
     json_decref(plan);
@@ -72,7 +74,7 @@ static bool run(const Arguments *arguments, Error *error)
     } else {
         AUTO_JSON json_t *body = json_pack("{s:s*, s:o, s:s*}", "window", window, "budget",
                                            json_figure(request.budget), "planner", planner);
-        plan = wait_for(arguments, client_post(arguments, "plans", body, error), error);
+        plan = plan_on_server(arguments, body, error);
     }
     return plan && plan_print(arguments, plan, error);
 }

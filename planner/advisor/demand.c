@@ -118,5 +118,7 @@ void demand_fill(const Problem *problem, SampleRun history, Tenant *tenant)
     tenant->mean_iops = mean(tenant->demand, count);
     for (size_t i = 0; i < count; i++)
         tenant->peak_iops = fmax(tenant->peak_iops, tenant->demand[i]);
+    for (size_t i = 0; i < count; i += problem->line_count)
+        tenant->likely_peak_iops = fmax(tenant->likely_peak_iops, tenant->demand[i]);
     tenant->promised_iops = known_or(tenant->workload->goal_iops, fmax(tenant->promised_iops, 1));
 }

@@ -7,6 +7,7 @@
 
 /* Beside real actions, less trouble than this on a pool, such as a copy's, is not worth a line. */
 #define FEWEST_HOURS 1.0
+#define LEAST_LOSS_SHARE 0.001
 
 enum { NAMES_IN_A_LINE = 4 };
 
@@ -82,9 +83,10 @@ static void add_why_no_purchase(Buffer *text, const Verdict *verdict)
 static void add_why_it_stays(Buffer *text, const Verdict *verdict, size_t pool, Time end)
 {
     const Schedule *schedule = verdict->schedule;
-    bool any_movable = pool >= verdict->problem->site->pool_count;
-    for (size_t i = 0; !any_movable && i < verdict->problem->residents[pool].count; i++)
-        any_movable = verdict->problem->tenants[verdict->problem->residents[pool].items[i]].movable;
+    AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
+    bool any_movable = false;
+    for (size_t i = 0; i < stays.count; i++)
+        any_movable |= verdict->problem->tenants[stays.items[i].tenant].movable;
     for (size_t i = 0; i < schedule->move_count; i++) {
         const Move *move = &schedule->moves[i];
         if ((move->from == pool || move->to == pool) && move->copy.end >= end) {
@@ -151,7 +153,8 @@ static void name_trouble(const Verdict *verdict, size_t pool, Plan *plan)
             name_hopeless_goal(verdict, tenant, pool, plan);
     }
     double hours = crowd.sum.outcome.hours_missed + crowd.sum.outcome.hours_held;
-    if (crowd.count && (hours >= FEWEST_HOURS || !plan->action_count))
+    bool costly = crowd.sum.outcome.loss > LEAST_LOSS_SHARE * plan->max_utility;
+    if (crowd.count && (hours >= FEWEST_HOURS || costly || !plan->action_count))
         name_crowd(verdict, pool, &crowd, plan);
     free(crowd.names);
 }

@@ -97,9 +97,10 @@ static void describe_tenant(const Problem *problem, const WorkloadModel *model, 
     tenant->least_limit = min_iops / fmin(model->throttle_achieved, 1);
     tenant->bytes = known_or(workload->size_bytes, 0);
     tenant->movable = !workload->pinned && tenant->bytes > 0;
-    tenant->tiers = tiers_build(
-        workload, &(WorthContext){problem->site->margin, model->io.size_bytes,
-                                  tenant->promised_iops, tenant->mean_iops, tenant->peak_iops});
+    tenant->tiers =
+        tiers_build(workload, &(WorthContext){problem->site->margin, model->io.size_bytes,
+                                              tenant->promised_iops, tenant->mean_iops,
+                                              tenant->likely_peak_iops, tenant->peak_iops});
 }
 
 static double most_earned(const Problem *problem, const Tenant *tenant)

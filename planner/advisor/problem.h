@@ -27,10 +27,11 @@ typedef struct {
     Tiers tiers;
     double *cost_s; /* by hardware: the seconds of its time for each request issued */
     double *demand; /* see tenant_demand */
-    double mean_iops, peak_iops, promised_iops;
-    double least_limit;       /* the lowest limit that it may be given */
-    double throttle_achieved; /* the rate that comes of a limit of 1 */
-    double bytes;             /* 0 if unknown */
+    double mean_iops, promised_iops;
+    double likely_peak_iops, peak_iops; /* on line 0, and on any line */
+    double least_limit;                 /* the lowest limit that it may be given */
+    double throttle_achieved;           /* the rate that comes of a limit of 1 */
+    double bytes;                       /* 0 if unknown */
     bool movable;
     /* Of its forecast. Declared demand counts as enough history, with no error. */
     HistoryGrade grade;

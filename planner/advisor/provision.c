@@ -59,8 +59,12 @@ bool provision_tool(Search *search, Schedule *schedule, const Outlook *outlook, 
         purchase.ready >= outlook->starts.end ||
         schedule_loss(search, schedule, after.starts) <= purchase_spend(problem, &purchase))
         return false;
-    size_t pool = schedule_pool_count(schedule), first_move = schedule->move_count;
+    size_t pool = schedule_pool_count(schedule);
     PUSH(schedule->purchases, schedule->purchase_count, purchase);
+    /* The look-back over the wait comes first: the rebalancing's moves would conflict with it. */
+    migrate_tool(search, schedule,
+                 &(Outlook){{outlook->starts.start, purchase.ready}, purchase.ready});
+    size_t first_move = schedule->move_count;
     migrate_tool(search, schedule, &after);
     AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
     if (stays.count)

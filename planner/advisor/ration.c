@@ -97,11 +97,12 @@ static size_t list_latencies(const Station *pool, double *latencies)
     for (const Bid *user = pool->users; user < pool->users + pool->user_count; user++) {
         const Tiers *tiers = &user->member->tenant->tiers;
         for (size_t tier = 0; tier + 1 < tiers->count && count < MOST_CAPS; tier++) {
+            double latency_s = tiers->items[tier].latency_s - user->member->elsewhere_s;
             size_t seen = 0;
-            latencies[count] = tiers->items[tier].latency_s - user->member->elsewhere_s;
-            while (seen < count && latencies[seen] != latencies[count])
+            while (seen < count && latencies[seen] != latency_s)
                 seen++;
-            count += seen == count && isfinite(latencies[count]);
+            if (seen == count && isfinite(latency_s))
+                latencies[count++] = latency_s;
         }
     }
     return count;

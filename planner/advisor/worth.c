@@ -50,12 +50,15 @@ static Worth in_plain_form(const Worth *worth, const Workload *workload, double 
 
 static Worth default_worth(const Workload *workload, const WorthContext *context)
 {
-    double promised = context->promised_iops, slope = workload->priority / promised;
-    if (isnan(workload->goal_iops) || context->peak_iops <= promised)
+    double slope = workload->priority / context->promised_iops;
+    /* With no stated promise, growth that is foreseen counts in full; a wild burst does not. */
+    double knee =
+        known_or(workload->goal_iops, fmax(context->promised_iops, context->likely_peak_iops));
+    if (context->peak_iops <= knee)
         return (Worth){.kind = WORTH_LINEAR, .factor = slope};
-    double beyond = UNPROMISED_WORTH * slope * (context->peak_iops - promised);
+    double beyond = UNPROMISED_WORTH * slope * (context->peak_iops - knee);
     const WorthPoint points[] = {
-        {0, 0}, {promised, workload->priority}, {context->peak_iops, workload->priority + beyond}};
+        {0, 0}, {knee, slope * knee}, {context->peak_iops, slope * knee + beyond}};
     return (Worth){.kind = WORTH_TABLE,
                    .points = copy_items(points, COUNT_OF(points), sizeof *points),
                    .point_count = COUNT_OF(points)};

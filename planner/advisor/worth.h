@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     double margin; /* the share of each latency that is kept back */
     double request_bytes;
-    double promised_iops, mean_iops, peak_iops;
+    double promised_iops, mean_iops, likely_peak_iops, peak_iops;
 } WorthContext;
 
 Tiers tiers_build(const Workload *workload, const WorthContext *context);

@@ -12,6 +12,7 @@ enum { MOST_WEEKLY_FOLDS = 4, MOST_DAILY_FOLDS = 14 };
 #define FADING 0.7
 /* The share of the weight, at each end, that is left out: one wild method must not pull. */
 #define TRIM 0.25
+#define BURST 3.0 /* times the highest forecast */
 
 double blend_at(const Backtest *backtest, const double *rows, size_t horizon, size_t ahead)
 {
@@ -48,9 +49,13 @@ static void relative_errors(const Backtest *backtest, const double *rows, size_t
     for (size_t hour = 0; hour < backtest->count; hour++) {
         const double *fold = rows + hour / fold_hours * METHOD_COUNT * fold_hours;
         double weight = pow(FADING, (double)(backtest->count - hour) / WEEK_HOURS);
-        double misses[METHOD_COUNT];
+        double misses[METHOD_COUNT], highest = 0;
         for (size_t m = 0; m < METHOD_COUNT; m++)
-            misses[m] = fabs(fold[m * fold_hours + hour % fold_hours] - backtest->actual[hour]);
+            highest = fmax(highest, fold[m * fold_hours + hour % fold_hours]);
+        /* A burst that all of them missed would drown their differences. */
+        double actual = clamp(backtest->actual[hour], 0, BURST * highest);
+        for (size_t m = 0; m < METHOD_COUNT; m++)
+            misses[m] = fabs(fold[m * fold_hours + hour % fold_hours] - actual);
         double usual = mean(misses, METHOD_COUNT);
         for (size_t m = 0; m < METHOD_COUNT; m++) {
             own[m] += isnan(misses[m]) ? 0 : weight * misses[m];

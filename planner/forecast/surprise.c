@@ -6,13 +6,12 @@
 #include "common/numbers.h"
 
 enum { FEWEST_HOURS = 12 };
-/* Misses grow with demand, and do not vanish when little is expected. */
-#define FLOOR_SHARE 2.0
 /* An hour of the day's own misses count this much against those of all hours. */
 #define OWN_HOUR_SHARE 0.5
 #define BAD_DAY 0.9 /* the quantile of its misses that says how unsure an hour is */
 /* The blend was chosen on the very hours that it is measured on, which flatters it. */
 #define HINDSIGHT 1.2
+#define CLEARLY_BETTER 0.97
 
 static size_t hour_of_day(Time time)
 {
@@ -21,7 +20,7 @@ static size_t hour_of_day(Time time)
 
 double surprise_scale(const Surprises *surprises, Time time, double expected)
 {
-    return (expected + FLOOR_SHARE * surprises->level) * surprises->by_hour[hour_of_day(time)];
+    return (expected + surprises->floor_iops) * surprises->by_hour[hour_of_day(time)];
 }
 
 static void measure_sizes(Surprises *surprises, const Backtest *backtest)
@@ -91,6 +90,42 @@ static void measure_errors(Surprises *surprises, const Backtest *backtest)
     surprises->daily_sigma = fmin(known_or(median(daily, days), 0) / 0.6745, 1);
 }
 
+/* What a 90% interval costs in width and in misses: Winkler's score. */
+static double interval_score(const Surprises *surprises, const Backtest *backtest)
+{
+    AUTO_FREE double *sorted = copy_items(surprises->sizes, surprises->count, sizeof *sorted);
+    size_t known = sort_known(sorted, surprises->count);
+    double low = sorted_quantile(sorted, known, 0.05), high = sorted_quantile(sorted, known, 0.95);
+    double score = 0;
+    for (size_t i = 0; i < surprises->count; i++) {
+        double size = surprises->sizes[i], outside = fmax(size - high, 0) + fmax(low - size, 0);
+        if (!isnan(size))
+            score +=
+                (high - low + 20 * outside) *
+                surprise_scale(surprises, surprises->start + (Time)i * HOUR, backtest->expected[i]);
+    }
+    return score;
+}
+
+/* Noise grows with demand, and bursts do not. Each workload gets the mix that fits it. */
+static void choose_floor(Surprises *surprises, const Backtest *backtest)
+{
+    static const double shares[] = {8, 2, 0.5, 0.1}; /* of mean demand */
+    double level = mean(backtest->actual, backtest->count), least = INFINITY, best = 0;
+    for (size_t hour = 0; hour < DAY_HOURS; hour++)
+        surprises->by_hour[hour] = 1;
+    for (size_t i = 0; i < COUNT_OF(shares); i++) {
+        surprises->floor_iops = shares[i] * level;
+        measure_sizes(surprises, backtest);
+        double score = interval_score(surprises, backtest);
+        if (score < CLEARLY_BETTER * least) {
+            least = score;
+            best = surprises->floor_iops;
+        }
+    }
+    surprises->floor_iops = best;
+}
+
 Surprises surprises_measure(const Series *series, const Backtest *backtest, size_t step_hours)
 {
     size_t count = backtest->count, known = 0;
@@ -100,10 +135,8 @@ Surprises surprises_measure(const Series *series, const Backtest *backtest, size
         return (Surprises){0};
     Surprises surprises = {.count = count,
                            .start = series->start + (Time)(series->count - count) * HOUR,
-                           .sizes = NEW(double, count),
-                           .level = mean(backtest->actual, count)};
-    for (size_t hour = 0; hour < DAY_HOURS; hour++)
-        surprises.by_hour[hour] = 1;
+                           .sizes = NEW(double, count)};
+    choose_floor(&surprises, backtest);
     measure_sizes(&surprises, backtest);
     learn_hours(&surprises);
     measure_sizes(&surprises, backtest);

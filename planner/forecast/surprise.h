@@ -7,7 +7,7 @@ typedef struct {
     size_t count;
     Time start;                /* of the first */
     double *sizes;             /* actual less expected, over the scale; NaN in a gap */
-    double level;              /* mean expected demand */
+    double floor_iops;         /* misses scale with the expected demand plus this */
     double by_hour[DAY_HOURS]; /* some hours of the day are less sure than others */
     double low, middle, high;  /* percentiles 5, 50 and 95 of the sizes, averaged over a step */
     double daily_sigma, error; /* as in Forecast */

@@ -25,6 +25,21 @@ static size_t daily_means(const double *iops, size_t count, double *days)
     return day_count;
 }
 
+/* Growth is a share of each day's own level, so a busy weekday's slope must not stand for all. */
+static void even_out_weekdays(double *days, size_t count)
+{
+    double overall = mean(days, count);
+    for (size_t weekday = 0; weekday < WEEK_DAYS; weekday++) {
+        double same[MOST_DAYS / WEEK_DAYS];
+        size_t found = 0;
+        for (size_t day = weekday; day < count; day += WEEK_DAYS)
+            same[found++] = days[day];
+        double usual = mean(same, found);
+        for (size_t day = weekday; day < count; day += WEEK_DAYS)
+            days[day] = usual > 0 ? days[day] * overall / usual : NAN;
+    }
+}
+
 /* Theil and Sen's median of slopes, between days `lag` apart or a multiple of it, up to `reach`. */
 static double median_slope(const double *days, size_t count, size_t lag, size_t reach,
                            double *agreement)
@@ -58,6 +73,8 @@ Trend trend_find(const double *iops, size_t count)
     size_t day_count = daily_means(iops, count, days);
     /* Comparing like weekdays keeps weekends out of it. */
     size_t lag = day_count >= 2 * WEEK_DAYS ? WEEK_DAYS : 1;
+    if (lag == WEEK_DAYS)
+        even_out_weekdays(days, day_count);
     double slope = median_slope(days, day_count, lag, day_count, &agreement);
     /* A step shows between distant days, and not between most near ones. */
     double near_slope = median_slope(days, day_count, lag, 2 * lag, &near_agreement);

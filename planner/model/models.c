@@ -155,7 +155,10 @@ bool models_learn(const Site *site, const SampleSet *samples, const Progress *pr
 {
     static const Site no_site;
     *models = (Models){0};
-    Learner learner = {.site = site ? site : &no_site, .samples = samples, .models = models};
+    Learner learner = {.site = site ? site : &no_site,
+                       .samples = samples,
+                       .models = models,
+                       .subjects = copy_items(NULL, 0, sizeof(Subject))};
     list_subjects(&learner);
     /* Components first: their latencies are taken out of the workloads' before pools learn. */
     bool done = learn_subjects(&learner, false, progress, error) &&
