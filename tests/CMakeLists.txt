@@ -15,3 +15,8 @@ foreach(folder common collectors planner cli server)
                           RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
   endif()
 endforeach()
+
+add_executable(test_canary canary/leak.c)
+target_link_libraries(test_canary PRIVATE test_support)
+set_target_properties(test_canary PROPERTIES OUTPUT_NAME canary
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)

@@ -42,3 +42,37 @@ void run_free(Run *run)
     free(run->err);
     *run = (Run){0};
 }
+
+json_t *json_of(Run run)
+{
+    Error error;
+    cr_assert_eq(run.status, 0, "exit status %d: %s", run.status, run.err);
+    json_t *json = json_parse(run.out, strlen(run.out), &error);
+    cr_assert(json, "%s in:\n%s", error.message, run.out);
+    run_free(&run);
+    return json;
+}
+
+void assert_refused(Run run, int status, const char *part)
+{
+    assert_contains(run.err, part);
+    cr_assert_eq(run.status, status, "exit status %d: %s", run.status, run.err);
+    cr_assert_str_empty(run.out);
+    run_free(&run);
+}
+
+void assert_prints(Run run, const char *part)
+{
+    cr_assert_eq(run.status, 0, "exit status %d: %s", run.status, run.err);
+    assert_contains(run.out, part);
+    run_free(&run);
+}
+
+const char *generated_history(const char *name, const char *end)
+{
+    AUTO(run_free)
+    Run run =
+        run_program((const char *const[]){(BIN_DIR "/../examples/generate-history"), end, NULL});
+    cr_assert_eq(run.status, 0, "%s", run.err);
+    return scratch_file(name, run.out);
+}

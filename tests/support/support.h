@@ -2,14 +2,20 @@
 #pragma once
 
 #include <criterion/criterion.h>
+#include <math.h>
 #include <string.h>
 
+#include "common/json.h"
 #include "common/memory.h"
 
 #define assert_contains(text, part)                                                                \
     cr_assert(strstr((text), (part)), "\"%s\" is not in:\n%s", (part), (text))
 #define assert_lacks(text, part)                                                                   \
     cr_assert(!strstr((text), (part)), "\"%s\" is in:\n%s", (part), (text))
+
+#define assert_near(value, expected, share)                                                        \
+    cr_assert(fabs((value) - (expected)) <= (share)*fabs((double)(expected)),                      \
+              "%s is %.9g, not %.9g", #value, (double)(value), (double)(expected))
 
 /* A path in this test's own folder. The folder and the text last until the test ends. */
 const char *scratch_path(const char *name);
@@ -35,3 +41,13 @@ typedef struct {
 
 double random_between(Random *random, double low, double high);
 double random_normal(Random *random);
+
+/* Asserts that the run ended well, and gives its output as JSON. It frees the run. */
+json_t *json_of(Run run);
+/* Asserts the exit status, that standard error has `part`, and that nothing else was printed. */
+void assert_refused(Run run, int status, const char *part);
+/* Asserts that it ended well and printed `part`. Both free the run. */
+void assert_prints(Run run, const char *part);
+
+/* What examples/generate_history.c prints, ending at `end`, as a scratch file. */
+const char *generated_history(const char *name, const char *end);

@@ -1,0 +1,81 @@
+#include "tests/collectors/files/fixture.h"
+
+#define HEADER "time,workload,iops\n"
+
+Test(csv, the_total_and_the_concurrency_follow_from_the_rest)
+{
+    AUTO_FREE char *csv = imported("latency_ms,write_iops,workload,read_iops,time\n"
+                                   "5,0.63,a,199.37,2026-01-05T01:00:00+01:00\n",
+                                   NULL);
+    cr_assert_str_eq(csv, "time,workload,iops,read_iops,write_iops,latency_ms,concurrency\n"
+                          "2026-01-05T00:00:00Z,a,200,199.37,0.63,5,1\n");
+}
+
+Test(csv, an_empty_cell_is_unknown_and_a_zero_is_zero)
+{
+    AUTO_FREE char *csv =
+        imported(HEADER "2026-01-05T00:00:00Z,a,\n2026-01-05T01:00:00Z,a,0\n", NULL);
+    cr_assert_str_eq(csv, HEADER "2026-01-05T00:00:00Z,a,\n2026-01-05T01:00:00Z,a,0\n");
+}
+
+Test(csv, files_as_spreadsheets_save_them_read_like_the_clean_one)
+{
+    static const char clean[] =
+        HEADER "2026-01-25T00:00:00Z,café,1.5\n2026-01-25T13:00:00Z,café,2\n";
+    static const char *const variants[] = {
+        "\xef\xbb\xbftime,workload,iops\r\n2026-01-25T00:00:00Z,café,1.5\r\n"
+        "2026-01-25T13:00:00Z,café,2\r\n",
+        "Time;Workload;IOPS\n25.01.2026 00:00;caf\xe9;1,5\n25.01.2026 13:00;caf\xe9;2\n",
+        "Storage report\n\ntime\tworkload\tiops\n1/25/2026 12:00 AM\tcafé\t1.5\n\n"
+        "1/25/2026 1:00 PM\tcafé\t2",
+        HEADER "1769346000,\"café\",9\n1769299200000, café ,1.5\n1769346000,café,2\n",
+    };
+    for (size_t i = 0; i < COUNT_OF(variants); i++) {
+        AUTO_FREE char *csv = imported(variants[i], NULL);
+        cr_assert_str_eq(csv, clean);
+    }
+}
+
+Test(csv, a_name_stays_text_and_comes_back_the_same)
+{
+    AUTO_FREE char *csv = imported(HEADER "2026-01-05T00:00:00Z,\"=cmd(\"\"x\"\"),y\",1\n", NULL);
+    assert_contains(csv, ",\"'=cmd(\"\"x\"\"),y\",");
+    AUTO_FREE char *again = imported(csv, NULL);
+    cr_assert_str_eq(again, csv);
+}
+
+Test(csv, a_component_is_kept_apart_from_a_workload_of_its_name)
+{
+    AUTO_FREE char *csv = imported("time,workload,component,iops\n2026-01-05T00:00:00Z,a,,1\n"
+                                   "2026-01-05T00:00:00Z,,a,2\n",
+                                   NULL);
+    assert_contains(csv, "Z,a,,1\n");
+    assert_contains(csv, "Z,,a,2\n");
+}
+
+Test(csv, a_date_that_could_be_either_way_needs_the_order)
+{
+    assert_not_imported(HEADER "03/04/2024 10:00,a,1\n", "in:2: \"03/04/2024 10:00\" could have");
+    AUTO_FREE char *csv =
+        imported(HEADER "03/04/2024 10:00,a,1\n", &(ImportOptions){.date_order = DATES_DAY_FIRST});
+    assert_contains(csv, "2024-04-03T10:00:00Z");
+}
+
+Test(csv, each_fault_gives_its_line_and_cause)
+{
+    assert_not_imported("", "in:1: the file is empty");
+    assert_not_imported(HEADER, "no samples");
+    assert_not_imported(HEADER "2026-01-05,\xe4\xe8\xf1\xea,1\n", "in:2: the file is neither");
+    assert_not_imported(HEADER "2026-01-05,caf\xc3\xa9,1\n2026-01-05,\xeb,1\n",
+                        "in:2: the file is neither");
+    assert_not_imported("workload,iops\na,1\n", "in:1: there is no \"time\" column");
+    assert_not_imported("time,workload,latancy_ms\n2026-01-05T00:00:00Z,a,1\n", "latancy_ms");
+    assert_not_imported(HEADER "2026-01-05T00:00:00Z,a,1\n2026-02-30T00:00:00Z,a,1\n", "in:3:");
+    assert_not_imported(HEADER "2026-01-05T00:00:00Z,a,-1\n", "in:2:");
+    assert_not_imported(HEADER "2026-01-05T00:00:00Z,a,fast\n", "\"fast\"");
+    assert_not_imported(HEADER "2026-01-05T00:00:00Z,a,1e999\n", "in:2:");
+    assert_not_imported(HEADER "2026-01-05T00:00:00Z,,1\n", "names no workload");
+    assert_not_imported(HEADER "2026-01-05T00:00:00Z,a,1,2\n", "in:2:");
+    assert_not_imported(HEADER "2026-01-05T00:00:00Z,\"a,1\n", "in:2:");
+    assert_not_imported("time,workload,sequential\n2026-01-05T00:00:00Z,a,70\n", "in:2:");
+}

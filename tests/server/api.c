@@ -1,0 +1,91 @@
+#include <sys/stat.h>
+
+#include "common/textfile.h"
+#include "server/api/call.h"
+#include "tests/server/harness.h"
+
+TestSuite(api, .timeout = 180);
+
+Test(api, every_route_but_health_needs_the_token_and_is_in_the_manual)
+{
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    AUTO(buffer_free) Buffer manual = {0};
+    cr_assert(textfile_read(SOURCE_DIR "/docs/api.md", &manual, &(Error){0}));
+    for (const Route *route = routes; route->path; route++) {
+        int before = (int)strcspn(route->path, "#");
+        const char *id = route->path[before] ? "1" : "", *after = route->path + before + !!*id;
+        Phrase path = phrase("%.*s%s%s", before, route->path, id, after);
+        long expected = text_equal(path.text, "/healthz") ? 200 : 401;
+        cr_assert_eq(status_of(server_call(&server, route->method, path.text, NULL, "")), expected);
+        cr_assert_eq(status_of(server_call(&server, route->method, path.text, NULL, "x")),
+                     expected);
+        assert_contains(manual.data, phrase("`%s %.*s%s%s`", route->method, before, route->path,
+                                            *id ? "ID" : "", after)
+                                         .text);
+    }
+    AUTO(http_reply_free)
+    HttpReply plans = server_call(&server, "GET", "/api/v1/plans", NULL, NULL);
+    cr_assert(plans.status == 200 && text_equal(plans.body.data, "[]\n"));
+    assert_refused(HEADROOM("plans", "--token-file", scratch_file("wrong", "abc\n")), 1,
+                   "refused the token");
+    assert_refused(HEADROOM("plans", "--token-file", scratch_path("absent")), 1, "absent");
+}
+
+Test(api, bad_requests_are_refused_with_their_cause_and_store_nothing)
+{
+    static const struct {
+        const char *method, *path, *body;
+        long status;
+        const char *part;
+    } cases[] = {
+        {"GET", "nothing", NULL, 404, "no such route"},
+        {"DELETE", "plans", NULL, 405, "no such method"},
+        {"GET", "plans/7", NULL, 404, "there is no plan 7"},
+        {"GET", "plans/99999999999999999999", NULL, 404, "no such route"},
+        {"GET", "site", NULL, 404, "no site"},
+        {"POST", "plans", "{}", 409, "headroom apply"},
+        {"POST", "plans", "{", 400, "bad JSON"},
+        {"POST", "plans", "[]", 400, "not a JSON object"},
+        {"POST", "plans", "{\"windw\": \"7d\"}", 400, "unknown key"},
+        {"POST", "plans", "{\"window\": 7}", 400, "not a string"},
+        {"POST", "plans", "{\"budget\": -1}", 400, "budget"},
+        {"POST", "site", "{}", 400, "site:1"},
+        {"POST", "site",
+         "{\"site\": \"{pools: [{name: p}], workloads: []}\", \"samples\": "
+         "\"time,workload\\nx,a\"}",
+         400, "samples:2"},
+        {"POST", "samples", "", 400, "empty"},
+        {"POST", "samples", "time,workload,iops\n2026-01-05,a,1\n2026-01-06,a,x\n", 400,
+         "samples:3"},
+        {"GET", "forecast?step=0s", NULL, 400, "step"},
+        {"GET", "forecast?workload=%ff", NULL, 400, "UTF-8"},
+        {"GET", "forecast", NULL, 400, "no workload has a sample"},
+    };
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        AUTO(http_reply_free)
+        HttpReply reply =
+            server_call(&server, cases[i].method, phrase("/api/v1/%s", cases[i].path).text,
+                        cases[i].body, NULL);
+        assert_contains(reply.body.data, cases[i].part);
+        cr_assert_eq(reply.status, cases[i].status, "%s: %ld", cases[i].path, reply.status);
+    }
+    cr_assert_str_eq(server_sql(&server, "SELECT revision + (SELECT count(*) FROM sites) +"
+                                         " (SELECT count(*) FROM samples) FROM inputs")
+                         .text,
+                     "0");
+}
+
+Test(api, the_settings_file_finds_the_server_and_the_environment_wins_over_it)
+{
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    cr_assert(mkdir(scratch_path("config"), 0700) == 0);
+    cr_assert(mkdir(scratch_path("config/headroom"), 0700) == 0);
+    AUTO_FREE char *text =
+        format_text("server: %s/\ntoken_file: %s\n", server.url.text, scratch_file("wrong", "x"));
+    scratch_file("config/headroom/client.yaml", text);
+    unsetenv("HEADROOM_SERVER");
+    assert_prints(HEADROOM("status"), "Next: headroom apply SITE");
+    unsetenv("HEADROOM_TOKEN_FILE");
+    assert_refused(HEADROOM("status"), 1, "refused the token");
+}
