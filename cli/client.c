@@ -56,13 +56,7 @@ static bool find_settings(const Arguments *arguments, Settings *settings, Error 
              "http://" DEFAULT_LISTEN);
     override(&settings->token_file, argument(arguments, "token-file"), "HEADROOM_TOKEN_FILE",
              token_file);
-    char *server = settings->server;
-    for (size_t end = strlen(server); end && server[end - 1] == '/'; end--)
-        server[end - 1] = '\0';
-    if (text_starts_with(server, "http://") || text_starts_with(server, "https://"))
-        return true;
-    error_set(error, ERROR_BAD_INPUT, "the server \"%s\" is not an http or https URL", server);
-    return hint(error, "write it like http://" DEFAULT_LISTEN);
+    return url_check(settings->server, error) || error_at(error, "the server");
 }
 
 static json_t *understand(const HttpReply *reply, const Settings *settings, Error *error)

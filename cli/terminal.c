@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "common/threads.h"
 #include "common/units.h"
 
 /* Work that ends sooner than this shows nothing, and the line changes no faster. */
@@ -18,9 +18,7 @@ static bool draw_progress(void *context, const char *stage, double share)
 {
     (void)context;
     static double next_s;
-    struct timespec clock;
-    clock_gettime(CLOCK_MONOTONIC, &clock);
-    double now_s = (double)clock.tv_sec + (double)clock.tv_nsec / 1e9;
+    double now_s = monotonic_seconds();
     if (now_s < next_s)
         return true;
     if (next_s > 0 && isatty(STDERR_FILENO)) {

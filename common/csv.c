@@ -249,9 +249,26 @@ void csv_write_text(Buffer *out, const char *text)
     buffer_add(out, quoted ? "\"" : "");
 }
 
+/* An agent's figures are all whole thousandths, and printf would be most of its work. */
+static bool write_thousandths(Buffer *out, double figure)
+{
+    if (!(figure >= 0 && figure < 1e12) || round(figure * 1000) / 1000 != figure)
+        return false;
+    char digits[24], *end = digits + sizeof digits, *at = end;
+    uint64_t left = (uint64_t)round(figure * 1000);
+    for (int place = 0; left || place <= 3; place++, left /= 10) {
+        if (place == 3 && at < end)
+            *--at = '.';
+        if (place >= 3 || at < end || left % 10)
+            *--at = (char)('0' + left % 10);
+    }
+    buffer_append(out, at, (size_t)(end - at));
+    return true;
+}
+
 void csv_write_figure(Buffer *out, double figure)
 {
-    if (isnan(figure))
+    if (isnan(figure) || write_thousandths(out, figure))
         return;
     Phrase digits = phrase("%.15g", figure);
     if (strtod(digits.text, NULL) != figure)

@@ -12,6 +12,7 @@ typedef enum {
     ERROR_FAILED,    /* something broke while running: exit status 1 */
     ERROR_BAD_INPUT, /* bad usage or bad input: exit status 2 */
     ERROR_CANCELLED,
+    ERROR_ABSENT, /* a failure because the cgroup or guest is not there at all */
 } ErrorKind;
 
 typedef struct {
@@ -34,6 +35,7 @@ static inline bool error_result(void)
 /* Each of these is false, for `return fail(...)`. They are macros so that analysers see that. */
 #define fail(error, ...) (error_set((error), ERROR_FAILED, __VA_ARGS__), error_result())
 #define bad_input(error, ...) (error_set((error), ERROR_BAD_INPUT, __VA_ARGS__), error_result())
+#define absent(error, ...) (error_set((error), ERROR_ABSENT, __VA_ARGS__), error_result())
 #define hint(error, ...) (error_set_hint((error), __VA_ARGS__), error_result())
 /* Puts "PREFIX: " before the message, such as `error_at(error, "%s:%zu", file, line)`. */
 #define error_at(error, ...) (error_set_prefix((error), __VA_ARGS__), error_result())

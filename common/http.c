@@ -15,6 +15,12 @@ static size_t collect(char *bytes, size_t size, size_t count, void *body)
     return size * count;
 }
 
+static int is_stopped(void *stop, curl_off_t down, curl_off_t got, curl_off_t up, curl_off_t sent)
+{
+    (void)down, (void)got, (void)up, (void)sent;
+    return atomic_load((const atomic_bool *)stop);
+}
+
 static struct curl_slist *add_header(struct curl_slist *headers, const char *lead,
                                      const char *value)
 {
@@ -36,6 +42,11 @@ static void configure(CURL *curl, const HttpRequest *request, struct curl_slist 
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, collect);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, &reply->body);
+    if (request->stop) {
+        curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, is_stopped);
+        curl_easy_setopt(curl, CURLOPT_XFERINFODATA, request->stop);
+        curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
+    }
     if (request->content_type) {
         curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)request->body_length);
         curl_easy_setopt(curl, CURLOPT_POSTFIELDS, request->body);
@@ -52,6 +63,7 @@ bool http_send(const HttpRequest *request, HttpReply *reply, Error *error)
         return fail(error, "libcurl did not start");
     struct curl_slist *headers = add_header(NULL, "Authorization: Bearer ", request->token);
     headers = add_header(headers, "Content-Type: ", request->content_type);
+    headers = add_header(headers, "Idempotency-Key: ", request->idempotency_key);
     configure(curl, request, headers, reply);
     CURLcode code = curl_easy_perform(curl);
     long cause = 0;
@@ -67,6 +79,17 @@ bool http_send(const HttpRequest *request, HttpReply *reply, Error *error)
 void http_reply_free(HttpReply *reply)
 {
     buffer_free(&reply->body);
+}
+
+bool url_check(char *url, Error *error)
+{
+    if (!text_starts_with(url, "http://") && !text_starts_with(url, "https://")) {
+        error_set(error, ERROR_BAD_INPUT, "\"%s\" is not an http or https URL", url);
+        return hint(error, "write it like http://HOST:PORT");
+    }
+    for (size_t end = strlen(url); url[end - 1] == '/'; end--)
+        url[end - 1] = '\0';
+    return true;
 }
 
 void url_add_parameter(Buffer *url, const char *key, const char *value)

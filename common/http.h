@@ -1,6 +1,8 @@
 /* An HTTP client: libcurl, with its traps closed. */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "common/error.h"
 #include "common/text.h"
 
@@ -11,6 +13,8 @@ typedef struct {
     const char *body;
     size_t body_length;
     long timeout_s;
+    const char *idempotency_key; /* may be NULL */
+    const atomic_bool *stop;     /* if not NULL, setting it ends the request within a second */
 } HttpRequest;
 
 typedef struct {
@@ -22,5 +26,7 @@ typedef struct {
 bool http_send(const HttpRequest *request, HttpReply *reply, Error *error);
 void http_reply_free(HttpReply *reply);
 
+/* Whether it is http or https. If it is, any slashes at its end are taken off. */
+bool url_check(char *url, Error *error);
 /* Adds "?key=value" or "&key=value" to a URL, escaped. Does nothing if `value` is NULL. */
 void url_add_parameter(Buffer *url, const char *key, const char *value);

@@ -1,6 +1,10 @@
 #include "common/json.h"
 
 #include <math.h>
+#include <string.h>
+
+#include "common/files.h"
+#include "common/memory.h"
 
 json_t *json_figure(double number)
 {
@@ -101,4 +105,38 @@ void json_print(FILE *out, const json_t *value)
     /* Fifteen digits print 0.1 as 0.1. */
     json_dumpf(value, out, JSON_INDENT(2) | JSON_ENCODE_ANY | JSON_REAL_PRECISION(15));
     fputc('\n', out);
+}
+
+json_t *json_read_file(const char *path, Error *error)
+{
+    AUTO(buffer_free) Buffer text = {0};
+    if (!file_read(path, &text, error))
+        return NULL;
+    json_t *value = json_parse(text.data, text.length, error);
+    if (!value)
+        error_set_prefix(error, "%s", path);
+    return value;
+}
+
+bool json_write_file(const char *path, const json_t *value, Error *error)
+{
+    AUTO_FREE char *text = json_dumps(value, JSON_INDENT(2));
+    return text ? file_replace(path, text, strlen(text), true, error)
+                : fail(error, "cannot write %s: it would hold text that is not UTF-8", path);
+}
+
+void json_put_text(json_t *object, const char *key, const char *text)
+{
+    AUTO_FREE char *clean = copy_text(text);
+    if (clean) {
+        text_make_printable(clean);
+        json_object_set_new(object, key, json_string(clean));
+    } else {
+        json_object_del(object, key);
+    }
+}
+
+bool json_get_flag(const json_t *object, const char *key)
+{
+    return json_is_true(json_object_get(object, key));
 }

@@ -33,5 +33,13 @@ size_t json_get_count(const json_t *object, const char *key); /* 0 if absent */
 
 /* NULL on error. Repeated keys are refused. */
 json_t *json_parse(const char *text, size_t length, Error *error);
+/* NULL on error; its kind is ERROR_ABSENT if there is no such file. */
+json_t *json_read_file(const char *path, Error *error);
+/* Whole and on disk, or not at all. */
+bool json_write_file(const char *path, const json_t *value, Error *error);
+/* Bytes that are not printable UTF-8 become '?'. NULL removes the key. */
+void json_put_text(json_t *object, const char *key, const char *text);
+bool json_get_flag(const json_t *object, const char *key);
+
 /* Indented, with a final newline. */
 void json_print(FILE *out, const json_t *value);

@@ -6,13 +6,7 @@
 
 enum { FORMAT = 1 };
 
-static const char *const kind_names[] = {"provision", "migrate", "throttle"};
-
-static void put_text(json_t *object, const char *key, const char *text)
-{
-    if (text)
-        json_object_set_new(object, key, json_string(text));
-}
+const char *const action_kind_names[ACTION_KINDS] = {"provision", "migrate", "throttle"};
 
 static void put_figure(json_t *object, const char *key, double figure)
 {
@@ -29,15 +23,15 @@ static json_t *limits_to_json(const Action *action)
     return limits;
 }
 
-static json_t *action_to_json(const Action *action)
+json_t *action_to_json(const Action *action)
 {
     json_t *json = json_object();
-    put_text(json, "kind", kind_names[action->kind]);
-    put_text(json, "item", action->item);
-    put_text(json, "workload", action->workload);
-    put_text(json, "pool", action->pool);
-    put_text(json, "from", action->from);
-    put_text(json, "to", action->to);
+    json_put_text(json, "kind", action_kind_names[action->kind]);
+    json_put_text(json, "item", action->item);
+    json_put_text(json, "workload", action->workload);
+    json_put_text(json, "pool", action->pool);
+    json_put_text(json, "from", action->from);
+    json_put_text(json, "to", action->to);
     json_object_set_new(json, "start", json_time(action->start));
     json_object_set_new(json, "end", json_time(action->end));
     if (action->kind == ACTION_PROVISION) {
@@ -50,7 +44,7 @@ static json_t *action_to_json(const Action *action)
     } else {
         json_object_set_new(json, "limits", limits_to_json(action));
     }
-    put_text(json, "reason", action->reason);
+    json_put_text(json, "reason", action->reason);
     return json;
 }
 
@@ -96,7 +90,7 @@ static bool is_whole(const Action *action)
     return action->kind == ACTION_THROTTLE && action->workload && action->limit_count;
 }
 
-static Action action_from_json(const json_t *json)
+Action action_from_json(const json_t *json)
 {
     Action action = {.start = json_get_time(json, "start"),
                      .end = json_get_time(json, "end"),
@@ -106,13 +100,13 @@ static Action action_from_json(const json_t *json)
                      .item = get_copy(json, "item"),
                      .price = json_get_figure(json, "price"),
                      .break_even = json_get_figure(json, "break_even_per_hour"),
-                     .needs_person = json_is_true(json_object_get(json, "needs_person")),
+                     .needs_person = json_get_flag(json, "needs_person"),
                      .from = get_copy(json, "from"),
                      .to = get_copy(json, "to"),
                      .bytes = json_get_figure(json, "bytes"),
                      .bytes_per_second = json_get_figure(json, "bytes_per_second")};
-    while (action.kind < COUNT_OF(kind_names) &&
-           !text_equal(kind_names[action.kind], json_get_text(json, "kind")))
+    while (action.kind < ACTION_KINDS &&
+           !text_equal(action_kind_names[action.kind], json_get_text(json, "kind")))
         action.kind++;
     size_t index;
     const json_t *limit;
@@ -130,8 +124,8 @@ bool plan_from_json(const json_t *json, Plan *plan, Error *error)
                    .start = json_get_time(json, "start"),
                    .end = json_get_time(json, "end"),
                    .budget = json_get_figure(json, "budget"),
-                   .real_money = json_is_true(json_object_get(json, "real_money")),
-                   .confident = json_is_true(json_object_get(json, "confident")),
+                   .real_money = json_get_flag(json, "real_money"),
+                   .confident = json_get_flag(json, "confident"),
                    .nearest_risk = get_copy(json, "nearest_risk")};
     json_get_sentences(json, "warnings", &plan->warnings);
     json_get_sentences(json, "problems", &plan->problems);
@@ -150,17 +144,21 @@ bool plan_from_json(const json_t *json, Plan *plan, Error *error)
     return fail(error, "this is not a whole plan of format %d", FORMAT);
 }
 
+void action_free(Action *action)
+{
+    free(action->reason);
+    free(action->workload);
+    free(action->pool);
+    free(action->item);
+    free(action->from);
+    free(action->to);
+    free(action->limits);
+}
+
 void plan_free(Plan *plan)
 {
-    for (Action *action = plan->actions; plan->action_count--; action++) {
-        free(action->reason);
-        free(action->workload);
-        free(action->pool);
-        free(action->item);
-        free(action->from);
-        free(action->to);
-        free(action->limits);
-    }
+    for (size_t i = 0; i < plan->action_count; i++)
+        action_free(&plan->actions[i]);
     free(plan->actions);
     free(plan->id);
     free(plan->state);

@@ -4,7 +4,9 @@
 #include "common/json.h"
 #include "common/timestamp.h"
 
-typedef enum { ACTION_PROVISION, ACTION_MIGRATE, ACTION_THROTTLE } ActionKind;
+typedef enum { ACTION_PROVISION, ACTION_MIGRATE, ACTION_THROTTLE, ACTION_KINDS } ActionKind;
+
+extern const char *const action_kind_names[ACTION_KINDS];
 
 /* Holds until the next one, or until its action's end. */
 typedef struct {
@@ -52,6 +54,10 @@ typedef struct {
     Sentences problems; /* what no action solves */
     char *nearest_risk; /* where no goal is missed, what comes closest; or NULL */
 } Plan;
+
+json_t *action_to_json(const Action *action);
+Action action_from_json(const json_t *json);
+void action_free(Action *action);
 
 json_t *plan_to_json(const Plan *plan);
 /* Keys that it does not know are passed over. On failure `plan` is left empty. */

@@ -22,6 +22,9 @@ const SampleField sample_fields[SAMPLE_FIELD_COUNT] = {
     {"throttled", offsetof(Sample, throttled), 1},
     {"copy_read_bytes_per_second", offsetof(Sample, copy_read_bytes_per_second), 1e18},
     {"copy_write_bytes_per_second", offsetof(Sample, copy_write_bytes_per_second), 1e18},
+    {"latency_has_throttle", offsetof(Sample, latency_has_throttle), 1},
+    {"latency_is_device", offsetof(Sample, latency_is_device), 1},
+    {"used_bytes", offsetof(Sample, used_bytes), 1e21},
 };
 
 double sample_get(const Sample *sample, const SampleField *field)
@@ -66,6 +69,11 @@ bool sample_is_throttled(const Sample *sample)
     if (!isnan(sample->throttled))
         return sample->throttled > 0;
     return sample->limit_iops > 0 && sample->iops >= BINDING_SHARE * sample->limit_iops;
+}
+
+bool sample_latency_is_sound(const Sample *sample)
+{
+    return !sample_is_throttled(sample) || sample->latency_has_throttle == 0;
 }
 
 void samples_add(SampleSet *samples, const Sample *sample)

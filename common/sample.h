@@ -19,6 +19,10 @@ typedef struct {
     double throttled;             /* 1 if a limit held the workload back, 0 if not */
     /* What migrations read from and wrote to a pool, on top of the figures above. */
     double copy_read_bytes_per_second, copy_write_bytes_per_second;
+    /* Flags, as `throttled` is. */
+    double latency_has_throttle; /* the latency includes time spent waiting in a throttle */
+    double latency_is_device;    /* it is the whole device's, for want of the workload's own */
+    double used_bytes;
 } Sample;
 
 /* One figure of a Sample. Its name is the same in CSV, JSON and SQL. */
@@ -28,7 +32,7 @@ typedef struct {
     double most; /* the largest value that makes sense; the least is 0 */
 } SampleField;
 
-enum { SAMPLE_FIELD_COUNT = 13 };
+enum { SAMPLE_FIELD_COUNT = 16 };
 extern const SampleField sample_fields[SAMPLE_FIELD_COUNT];
 
 double sample_get(const Sample *sample, const SampleField *field);
@@ -39,8 +43,11 @@ Sample sample_unknown(void);
 double sample_tidy(double figure);
 /* Fills in what follows from the rest: the total or missing rate, and Little's law. */
 void sample_complete(Sample *sample);
-/* Such a sample understates demand, and its latency may include time spent in the throttle. */
+/* Such a sample understates demand. */
 bool sample_is_throttled(const Sample *sample);
+
+/* Whether its latency is the storage's doing, and not a throttle's. */
+bool sample_latency_is_sound(const Sample *sample);
 
 /* Starts as {0}. */
 typedef struct {

@@ -21,21 +21,22 @@ static Columns columns_in_use(const SampleSet *samples)
     return columns;
 }
 
-static void write_name(const Names *names, NameId name, Buffer *out)
+static void write_name(const char *name, Buffer *out)
 {
     buffer_add(out, ",");
-    if (name != NO_NAME)
-        csv_write_text(out, names->text[name]);
+    if (name)
+        csv_write_text(out, name);
 }
 
-static void write_row(const Sample *sample, const Names *names, const Columns *columns, Buffer *out)
+static void write_row(const Sample *sample, const char *name, const char *pool,
+                      const Columns *columns, Buffer *out)
 {
     buffer_add(out, time_rfc3339(sample->time).text);
-    write_name(names, sample->is_component ? NO_NAME : sample->subject, out);
+    write_name(sample->is_component ? NULL : name, out);
     if (columns->component)
-        write_name(names, sample->is_component ? sample->subject : NO_NAME, out);
+        write_name(sample->is_component ? name : NULL, out);
     if (columns->pool)
-        write_name(names, sample->pool, out);
+        write_name(pool, out);
     for (size_t f = 0; f < SAMPLE_FIELD_COUNT; f++) {
         if (columns->fields[f]) {
             buffer_add(out, ",");
@@ -45,15 +46,53 @@ static void write_row(const Sample *sample, const Names *names, const Columns *c
     buffer_add(out, "\n");
 }
 
+static void write_header(const Columns *columns, Buffer *out)
+{
+    buffer_format(out, "time,workload%s%s", columns->component ? ",component" : "",
+                  columns->pool ? ",pool" : "");
+    for (size_t f = 0; f < SAMPLE_FIELD_COUNT; f++)
+        if (columns->fields[f])
+            buffer_format(out, ",%s", sample_fields[f].name);
+    buffer_add(out, "\n");
+}
+
+static void write_rows(const SampleSet *samples, const Columns *columns, Buffer *out)
+{
+    char *const *names = samples->names.text;
+    for (const Sample *sample = samples->items; sample < samples->items + samples->count; sample++)
+        write_row(sample, names[sample->subject],
+                  sample->pool == NO_NAME ? NULL : names[sample->pool], columns, out);
+}
+
 void sample_csv_write(const SampleSet *samples, Buffer *out)
 {
     Columns columns = columns_in_use(samples);
-    buffer_format(out, "time,workload%s%s", columns.component ? ",component" : "",
-                  columns.pool ? ",pool" : "");
+    write_header(&columns, out);
+    write_rows(samples, &columns, out);
+}
+
+static Columns all_columns(void)
+{
+    Columns columns = {.component = true, .pool = true};
     for (size_t f = 0; f < SAMPLE_FIELD_COUNT; f++)
-        if (columns.fields[f])
-            buffer_format(out, ",%s", sample_fields[f].name);
-    buffer_add(out, "\n");
-    for (size_t i = 0; i < samples->count; i++)
-        write_row(&samples->items[i], &samples->names, &columns, out);
+        columns.fields[f] = true;
+    return columns;
+}
+
+void sample_csv_full_header(Buffer *out)
+{
+    Columns columns = all_columns();
+    write_header(&columns, out);
+}
+
+void sample_csv_full_row(const Sample *sample, const char *name, const char *pool, Buffer *out)
+{
+    Columns columns = all_columns();
+    write_row(sample, name, pool, &columns, out);
+}
+
+void sample_csv_full_rows(const SampleSet *samples, Buffer *out)
+{
+    Columns columns = all_columns();
+    write_rows(samples, &columns, out);
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/document.h"
+#include "common/files.h"
 #include "common/memory.h"
 #include "common/site_utility.h"
 #include "common/textfile.h"
@@ -18,6 +19,7 @@ static const Site site_defaults = {
     .margin = 0.1,
     .live_control = true,
     .advisor = {.threshold = 0.01, .risk = NAN},
+    .automation = AUTOMATION_DEFAULTS,
 };
 
 static Site *site_of(const Document *document)
@@ -363,6 +365,7 @@ bool site_parse(const char *text, size_t length, const char *file, Site *site, E
                                {"live_control", read_flag, offsetof(Site, live_control), false},
                                {"history", read_text, offsetof(Site, history), false},
                                {"advisor", read_advisor, offsetof(Site, advisor), false},
+                               {"automation", read_automation, offsetof(Site, automation), false},
                                {"components", read_components, 0, false},
                                {"pools", read_pools, 0, true},
                                {"workloads", read_workloads, 0, true},
@@ -390,10 +393,7 @@ bool site_load(const char *path, Site *site, Error *error)
 
 char *site_history_path(const Site *site, const char *site_path)
 {
-    const char *slash = strrchr(site_path, '/');
-    if (!site->history || site->history[0] == '/' || !slash)
-        return copy_text(site->history);
-    return format_text("%.*s/%s", (int)(slash - site_path), site_path, site->history);
+    return site->history ? path_beside(site_path, site->history) : NULL;
 }
 
 void site_free(Site *site)
@@ -421,6 +421,7 @@ void site_free(Site *site)
     free(site->catalog);
     free(site->history);
     free(site->advisor.sub_windows);
+    automation_free(&site->automation);
     names_free(&site->pool_names);
     names_free(&site->component_names);
     names_free(&site->workload_names);

@@ -1,6 +1,7 @@
 /* A site: the pools, the workloads on them, and what can be bought. docs/site.md has the format. */
 #pragma once
 
+#include "common/automation.h"
 #include "common/names.h"
 #include "common/timestamp.h"
 
@@ -123,6 +124,7 @@ typedef struct {
     bool live_control;
     char *history; /* as written, or NULL; see site_history_path */
     AdvisorSettings advisor;
+    Automation automation;
     Pool *pools;
     Component *components;
     Workload *workloads;

@@ -42,7 +42,8 @@ static inline const char *plural(size_t count)
 
 bool text_equal(const char *a, const char *b); /* either may be NULL */
 bool text_starts_with(const char *text, const char *prefix);
-char *text_trim(char *text); /* in place */
+const char *text_next_line(const char *text); /* or its end */
+char *text_trim(char *text);                  /* in place */
 bool text_is_utf8(const char *text, size_t length);
 /* Replaces control characters and broken UTF-8 with '?'. */
 void text_make_printable(char *text);

@@ -4,7 +4,7 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(build-essential cmake pkg-config libcurl4-openssl-dev libevent-dev libglpk-dev
-    libgsl-dev libjansson-dev libpq-dev libssl-dev libsvm-dev libyaml-dev postgresql)
+    libgsl-dev libjansson-dev libpq-dev libssl-dev libsvm-dev libvirt-dev libyaml-dev postgresql)
 
 say() {
     printf '%s\n' "$*" >&2

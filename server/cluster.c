@@ -10,9 +10,9 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "common/log.h"
 #include "common/memory.h"
 #include "common/textfile.h"
-#include "server/log.h"
 
 enum {
     POLL_US = 25000,

@@ -5,26 +5,14 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/random.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/files.h"
 #include "common/memory.h"
 #include "common/places.h"
-#include "common/text.h"
+#include "server/token.h"
 
-enum { TOKEN_BYTES = 32, LOCK_TRIES = 40, LOCK_PAUSE_US = 50000 };
-
-static bool make_folders(const char *path)
-{
-    AUTO_FREE char *partial = copy_text(path);
-    for (char *slash = strchr(partial, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        mkdir(partial, 0755); /* if this matters, the last step fails too */
-        *slash = '/';
-    }
-    return mkdir(path, 0700) == 0 || errno == EEXIST;
-}
+enum { LOCK_TRIES = 40, LOCK_PAUSE_US = 50000 };
 
 static bool take_lock(DataFolder *folder, Error *error)
 {
@@ -42,25 +30,11 @@ static bool take_lock(DataFolder *folder, Error *error)
     return hint(error, "stop it, or give this one its own --data");
 }
 
-/* Whole or not at all, even across a crash. */
-static bool write_token(const DataFolder *folder, const char *path, Error *error)
+static bool write_token(const char *path, Error *error)
 {
-    unsigned char bytes[TOKEN_BYTES];
-    if (getrandom(bytes, sizeof bytes, 0) != sizeof bytes)
-        return fail(error, "cannot get random bytes for a token: %s", strerror(errno));
-    AUTO(buffer_free) Buffer text = {0};
-    for (size_t i = 0; i < sizeof bytes; i++)
-        buffer_format(&text, "%02x", bytes[i]);
-    buffer_add(&text, "\n");
-    AUTO_FREE char *draft = format_text("%s.new", path);
-    unlink(draft);
-    int file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    bool written = file >= 0 && write(file, text.data, text.length) == (ssize_t)text.length &&
-                   fsync(file) == 0 && rename(draft, path) == 0 && fsync(folder->lock) == 0;
-    int cause = errno;
-    if (file >= 0)
-        close(file);
-    return written || fail(error, "cannot write %s: %s", path, strerror(cause));
+    AUTO_FREE char *token = token_make(error);
+    AUTO_FREE char *line = token ? format_text("%s\n", token) : NULL;
+    return line && file_replace(path, line, strlen(line), true, error);
 }
 
 bool data_folder_open(const char *path, DataFolder *folder, Error *error)
@@ -74,7 +48,7 @@ bool data_folder_open(const char *path, DataFolder *folder, Error *error)
     }
     AUTO_FREE char *token_path = format_text("%s/" TOKEN_FILE_NAME, folder->path);
     if (!take_lock(folder, error) ||
-        (access(token_path, F_OK) != 0 && !write_token(folder, token_path, error)))
+        (access(token_path, F_OK) != 0 && !write_token(token_path, error)))
         return false;
     folder->token = token_read(token_path, error);
     return folder->token || hint(error, "remove the file to get a new token");

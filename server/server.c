@@ -3,6 +3,7 @@
 #include <event2/thread.h>
 #include <signal.h>
 
+#include "common/log.h"
 #include "common/memory.h"
 #include "common/places.h"
 #include "server/api/api.h"
@@ -10,7 +11,6 @@
 #include "server/data_folder.h"
 #include "server/learning.h"
 #include "server/listener.h"
-#include "server/log.h"
 #include "server/planning.h"
 #include "server/store/schema.h"
 
@@ -46,8 +46,8 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     for (size_t i = 0; i < COUNT_OF(events); i++)
         event_add(events[i], i == 0 ? &(struct timeval){.tv_sec = 1} : NULL);
     Chore learning, planning;
-    chore_start(&learning, learning_step, conninfo);
-    chore_start(&planning, planning_step, conninfo);
+    chore_start(&learning, learning_step, conninfo, NULL);
+    chore_start(&planning, planning_step, conninfo, NULL);
     Api api = {.token = folder->token, .conninfo = conninfo, .planning = &planning};
     api_start(&api, loop, listener->socket);
     announce(listener, folder);

@@ -22,8 +22,7 @@ static bool run(const Arguments *arguments, Error *error)
     if (!reply || printed_as_json(arguments, reply))
         return reply;
     printf("%s: %zu pool%s, %zu workload%s, %zu catalog item%s.\n",
-           json_is_true(json_object_get(reply, "changed")) ? "Applied the site"
-                                                           : "The site is unchanged",
+           json_get_flag(reply, "changed") ? "Applied the site" : "The site is unchanged",
            site.pool_count, plural(site.pool_count), site.workload_count,
            plural(site.workload_count), site.catalog_count, plural(site.catalog_count));
     if (history.count)

@@ -29,7 +29,7 @@ static bool run(const Arguments *arguments, Error *error)
     const json_t *plan;
     json_array_foreach (plans, index, plan) {
         const json_t *predicted = json_object_get(plan, "predicted");
-        bool stale = json_is_true(json_object_get(plan, "stale"));
+        bool stale = json_get_flag(plan, "stale");
         TABLE_ROW(&table, json_get_text(plan, "id"),
                   phrase("%s%s", json_get_text(plan, "state"), stale ? ", stale" : "").text,
                   moment_phrase(json_get_time(plan, "created")).text, window_cell(plan).text,

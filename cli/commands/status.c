@@ -36,7 +36,7 @@ static void print_samples(const json_t *samples)
 
 static void print_models(const json_t *models)
 {
-    if (!json_is_true(json_object_get(models, "current"))) {
+    if (!json_get_flag(models, "current")) {
         puts("Models    learning");
         return;
     }

@@ -110,7 +110,7 @@ static ComponentModel component_from_json(const json_t *json)
     ComponentModel model = {.name = copy_text(json_get_text(json, "name")),
                             .advice = copy_text(json_get_text(json, "advice")),
                             .observations = json_get_count(json, "observations"),
-                            .fit.closed_loop = json_is_true(json_object_get(json, "closed_loop")),
+                            .fit.closed_loop = json_get_flag(json, "closed_loop"),
                             .correction =
                                 correction_from_json(json_object_get(json, "correction"))};
     for (ModelBasis basis = 0; basis < BASIS_COUNT; basis++)
@@ -126,7 +126,7 @@ static WorkloadModel workload_from_json(const json_t *json)
 {
     WorkloadModel model = {.name = copy_text(json_get_text(json, "name")),
                            .observations = json_get_count(json, "observations"),
-                           .io_is_guess = json_is_true(json_object_get(json, "io_is_guess"))};
+                           .io_is_guess = json_get_flag(json, "io_is_guess")};
     json_get_fields(json, workload_figures, &model);
     json_get_fields(json_object_get(json, "io"), mix_figures, &model.io);
     size_t index;

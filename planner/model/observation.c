@@ -29,12 +29,11 @@ static void tally_requests(Tally *tally, double iops, const IoMix *mix)
     }
 }
 
-/* A throttled sample's latency may be the throttle's own doing. */
 static void tally_latency(Tally *tally, const Sample *sample, double weight, double elsewhere_s)
 {
     double whole_s = known_or(sample->latency_ms / 1000, sample->concurrency / sample->iops);
     if (sample->iops > 0 && whole_s > 0 && whole_s - elsewhere_s > LEAST_OWN_SHARE * whole_s &&
-        !sample_is_throttled(sample)) {
+        sample_latency_is_sound(sample)) {
         tally->wait_s += weight * sample->iops * (whole_s - elsewhere_s);
         tally->wait_of += weight * sample->iops;
     }

@@ -1,7 +1,7 @@
 #include "server/api/lane.h"
 
+#include "common/log.h"
 #include "common/memory.h"
-#include "server/log.h"
 
 enum { MOST_WAITING = 128 };
 

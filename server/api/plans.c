@@ -78,7 +78,7 @@ static bool check_decision(const json_t *plan, const char *to, Error *error)
                    ? hint(error, "withdraw it with \"headroom cancel %s\"", id)
                    : hint(error, "\"headroom plans\" lists the others");
     }
-    if (!text_equal(to, "approved") || !json_is_true(json_object_get(plan, "stale")))
+    if (!text_equal(to, "approved") || !json_get_flag(plan, "stale"))
         return true;
     error_set(error, ERROR_BAD_INPUT, "plan %s is stale: %s", id,
               json_get_time(plan, "end") <= time(NULL) &&

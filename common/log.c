@@ -1,5 +1,6 @@
-#include "server/log.h"
+#include "common/log.h"
 
+#include <errno.h>
 #include <stdio.h>
 
 #include "common/memory.h"
@@ -12,5 +13,5 @@ void log_line(const char *format, ...)
     AUTO_FREE char *line = format_text_list(format, arguments);
     va_end(arguments);
     text_make_printable(line);
-    fprintf(stderr, "headroomd: %s\n", line);
+    fprintf(stderr, "%s: %s\n", program_invocation_short_name, line);
 }
