@@ -36,6 +36,7 @@ pkg_check_modules(GSL REQUIRED IMPORTED_TARGET gsl)
 pkg_check_modules(EVENT REQUIRED IMPORTED_TARGET libevent libevent_pthreads)
 pkg_check_modules(PQ REQUIRED IMPORTED_TARGET libpq)
 pkg_check_modules(CRYPTO REQUIRED IMPORTED_TARGET libcrypto)
+pkg_check_modules(LIBVIRT REQUIRED libvirt) # only its headers: the agent loads it when it must
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_library(SVM_LIBRARY svm REQUIRED)
 
@@ -47,9 +48,12 @@ function(folder_library folder)
   target_link_libraries(${folder} PUBLIC ${ARGN})
 endfunction()
 
-folder_library(common PkgConfig::JANSSON PkgConfig::YAML PkgConfig::CURL Threads::Threads m)
+folder_library(common PkgConfig::JANSSON PkgConfig::YAML PkgConfig::CURL Threads::Threads m
+               ${CMAKE_DL_LIBS})
+target_include_directories(common SYSTEM PUBLIC ${LIBVIRT_INCLUDE_DIRS})
 folder_library(planner common PkgConfig::GSL ${GLPK_LIBRARY} ${SVM_LIBRARY})
 folder_library(collectors common)
+folder_library(actuators common)
 folder_library(cli planner collectors)
 
 add_executable(headroom cli/main.c)

@@ -1,0 +1,28 @@
+/* Reads one workload's counters, from whichever backend its address has. */
+#pragma once
+
+#include "collectors/diskstats.h"
+#include "common/host/address.h"
+
+/* Starts with only the address set. */
+typedef struct {
+    const Address *address;
+    unsigned epoch;
+    /* What the last reading found out. */
+    Device device;     /* device, cgroup: what the address came to; its number is 0 until then */
+    char *file;        /* qemu, libvirt: what backs the disk now, or NULL */
+    double used_bytes; /* of that file, or NaN */
+    double other_requests; /* cgroup: its total on other devices */
+    /* cgroup.c's own. */
+    int version, files[2];
+    double bytes_known_at, read_bytes, write_bytes;
+} Probe;
+
+typedef bool ProbeRead(Probe *probe, const DiskTable *disks, Counters *counters, Error *error);
+
+/* After a failure, the next reading is of a new epoch. */
+ProbeRead probe_read;
+void probe_close(Probe *probe);
+
+/* One in the file of each source. */
+ProbeRead device_probe_read, cgroup_probe_read, qemu_probe_read, libvirt_probe_read;
