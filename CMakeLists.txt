@@ -54,17 +54,21 @@ target_include_directories(common SYSTEM PUBLIC ${LIBVIRT_INCLUDE_DIRS})
 folder_library(planner common PkgConfig::GSL ${GLPK_LIBRARY} ${SVM_LIBRARY})
 folder_library(collectors common)
 folder_library(actuators common)
+folder_library(agent collectors actuators)
 folder_library(cli planner collectors)
 
 add_executable(headroom cli/main.c)
 target_link_libraries(headroom PRIVATE cli)
+
+add_executable(headroom-agent agent/main.c)
+target_link_libraries(headroom-agent PRIVATE agent)
 
 include(server/server.cmake)
 
 add_executable(generate-history examples/generate_history.c)
 target_link_libraries(generate-history PRIVATE common)
 set_target_properties(generate-history PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)
-add_custom_target(programs DEPENDS headroom headroomd generate-history)
+add_custom_target(programs DEPENDS headroom headroomd headroom-agent generate-history)
 
 pkg_check_modules(CRITERION IMPORTED_TARGET criterion)
 if(HEADROOM_TESTS AND CRITERION_FOUND)

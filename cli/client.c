@@ -3,7 +3,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/terminal.h"
 #include "common/document.h"
 #include "common/http.h"
 #include "common/memory.h"
@@ -131,12 +130,4 @@ json_t *client_send_text(const Arguments *arguments, const char *method, const c
                            .body = text->data,
                            .body_length = text->length};
     return call(arguments, request, path, error);
-}
-
-bool printed_as_json(const Arguments *arguments, const json_t *result)
-{
-    progress_clear();
-    if (argument(arguments, "json"))
-        json_print(stdout, result);
-    return argument(arguments, "json") != NULL;
 }

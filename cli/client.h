@@ -1,7 +1,7 @@
 /* The command line's way to the server. docs/api.md lists the routes. */
 #pragma once
 
-#include "cli/command.h"
+#include "common/console/command.h"
 #include "common/json.h"
 
 /*
@@ -13,6 +13,3 @@ json_t *client_get(const Arguments *arguments, const char *path, Error *error);
 json_t *client_post(const Arguments *arguments, const char *path, const json_t *body, Error *error);
 json_t *client_send_text(const Arguments *arguments, const char *method, const char *path,
                          const Buffer *text, Error *error);
-
-/* With --json, prints the result and returns true; the caller prints for people otherwise. */
-bool printed_as_json(const Arguments *arguments, const json_t *result);

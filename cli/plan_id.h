@@ -1,7 +1,7 @@
 /* Plans on the server, by the id that a person typed. */
 #pragma once
 
-#include "cli/command.h"
+#include "common/console/command.h"
 #include "common/json.h"
 
 /* Gets the plan or, given a verb such as "approve", posts that to it. NULL on error. */

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "cli/client.h"
-#include "cli/table.h"
+#include "common/console/table.h"
 #include "common/memory.h"
 #include "common/units.h"
 

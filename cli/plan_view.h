@@ -1,7 +1,7 @@
 /* A plan, for people to read. */
 #pragma once
 
-#include "cli/command.h"
+#include "common/console/command.h"
 #include "common/plan.h"
 
 /* Prints a plan's JSON as it is with --json, and else as warnings, costs, schedule and problems. */

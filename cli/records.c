@@ -1,7 +1,7 @@
 #include "cli/records.h"
 
 #include "cli/client.h"
-#include "cli/table.h"
+#include "common/console/table.h"
 #include "common/csv.h"
 #include "common/memory.h"
 

@@ -1,7 +1,7 @@
 /* Prints an array of flat JSON objects as JSON, CSV or a table, as the flags ask. */
 #pragma once
 
-#include "cli/command.h"
+#include "common/console/command.h"
 #include "common/json.h"
 
 /* `keys` ends with NULL, and gives the columns. */

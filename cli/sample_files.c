@@ -6,9 +6,9 @@
 #include <time.h>
 
 #include "cli/client.h"
-#include "cli/table.h"
-#include "cli/terminal.h"
 #include "collectors/files/import.h"
+#include "common/console/table.h"
+#include "common/console/terminal.h"
 #include "common/memory.h"
 #include "common/sample_csv.h"
 #include "common/units.h"

@@ -1,7 +1,7 @@
 /* Sample files, as every command that reads them does it. */
 #pragma once
 
-#include "cli/command.h"
+#include "common/console/command.h"
 #include "common/json.h"
 #include "common/sample.h"
 #include "common/site.h"

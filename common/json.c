@@ -136,6 +136,12 @@ void json_put_text(json_t *object, const char *key, const char *text)
     }
 }
 
+void json_put_figure(json_t *object, const char *key, double figure)
+{
+    if (!isnan(figure))
+        json_object_set_new(object, key, json_figure(figure));
+}
+
 bool json_get_flag(const json_t *object, const char *key)
 {
     return json_is_true(json_object_get(object, key));

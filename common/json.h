@@ -39,6 +39,7 @@ json_t *json_read_file(const char *path, Error *error);
 bool json_write_file(const char *path, const json_t *value, Error *error);
 /* Bytes that are not printable UTF-8 become '?'. NULL removes the key. */
 void json_put_text(json_t *object, const char *key, const char *text);
+void json_put_figure(json_t *object, const char *key, double figure); /* NaN puts nothing */
 bool json_get_flag(const json_t *object, const char *key);
 
 /* Indented, with a final newline. */

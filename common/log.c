@@ -15,3 +15,11 @@ void log_line(const char *format, ...)
     text_make_printable(line);
     fprintf(stderr, "%s: %s\n", program_invocation_short_name, line);
 }
+
+void log_once(Error *last, const Error *error)
+{
+    if (error->kind != ERROR_NONE && error->kind != ERROR_CANCELLED &&
+        !text_equal(error->message, last->message))
+        log_line("%s", error->message);
+    *last = *error;
+}

@@ -8,12 +8,6 @@ enum { FORMAT = 1 };
 
 const char *const action_kind_names[ACTION_KINDS] = {"provision", "migrate", "throttle"};
 
-static void put_figure(json_t *object, const char *key, double figure)
-{
-    if (!isnan(figure))
-        json_object_set_new(object, key, json_figure(figure));
-}
-
 static json_t *limits_to_json(const Action *action)
 {
     json_t *limits = json_array();
@@ -35,12 +29,12 @@ json_t *action_to_json(const Action *action)
     json_object_set_new(json, "start", json_time(action->start));
     json_object_set_new(json, "end", json_time(action->end));
     if (action->kind == ACTION_PROVISION) {
-        put_figure(json, "price", action->price);
-        put_figure(json, "break_even_per_hour", action->break_even);
+        json_put_figure(json, "price", action->price);
+        json_put_figure(json, "break_even_per_hour", action->break_even);
         json_object_set_new(json, "needs_person", json_boolean(action->needs_person));
     } else if (action->kind == ACTION_MIGRATE) {
-        put_figure(json, "bytes", action->bytes);
-        put_figure(json, "bytes_per_second", action->bytes_per_second);
+        json_put_figure(json, "bytes", action->bytes);
+        json_put_figure(json, "bytes_per_second", action->bytes_per_second);
     } else {
         json_object_set_new(json, "limits", limits_to_json(action));
     }

@@ -16,15 +16,14 @@ Progress progress_until(atomic_bool *stopping)
 static void *run(void *argument)
 {
     Chore *chore = argument;
-    /* A failure that lasts is logged once. */
+
     for (Error last = {0}; !atomic_load(&chore->stopping); bell_wait(&chore->bell, chore->rest_s)) {
         Error error = {0};
         chore->rest_s = 1;
-        if ((!db_open(&chore->db, &error) || !chore->step(chore, &error)) &&
-            error.kind != ERROR_CANCELLED && !text_equal(error.message, last.message))
-            log_line("%s", error.message);
+        if (db_open(&chore->db, &error) && chore->step(chore, &error))
+            error = (Error){0};
+        log_once(&last, &error);
         db_tidy(&chore->db);
-        last = error;
     }
     db_close(&chore->db);
     return NULL;

@@ -6,3 +6,20 @@ const Command *const commands[] = {
     &plans_command,  &show_command,     &approve_command, &reject_command,
     &cancel_command, &forecast_command, &model_command,   NULL,
 };
+
+const Option shared_options[] = {
+    {"json", NULL, "print the result as JSON"},
+    {"server", "URL", "the server to ask (default: $HEADROOM_SERVER)"},
+    {"token-file", "FILE", "the file with its token (default: $HEADROOM_TOKEN_FILE)"},
+    {"help", NULL, "print this help"},
+    {0},
+};
+
+const Program headroom_program = {
+    .name = "headroom",
+    .purpose = "Headroom says what to throttle, move or buy on shared storage, and when.",
+    .examples = "headroom plan site.yaml --window 30d --budget 20000    # needs no server\n"
+                "headroom apply site.yaml && headroom import history.csv && headroom plan",
+    .commands = commands,
+    .shared_options = shared_options,
+};

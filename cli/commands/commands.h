@@ -1,6 +1,11 @@
 #pragma once
 
-#include "cli/command.h"
+#include "common/console/command.h"
+
+/* A command is a Command in a file of this folder, and one row in commands.c. */
+extern const Command *const commands[]; /* ends with NULL */
+extern const Option shared_options[];
+extern const Program headroom_program;
 
 extern const Command apply_command, import_command, status_command, plan_command, plans_command,
     show_command, approve_command, reject_command, cancel_command, forecast_command, model_command;

@@ -2,7 +2,7 @@
 #include "cli/client.h"
 #include "cli/commands/commands.h"
 #include "cli/plan_id.h"
-#include "cli/table.h"
+#include "common/console/table.h"
 #include "common/memory.h"
 
 static bool decide(const Arguments *arguments, const char *verb, Error *error)

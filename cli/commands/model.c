@@ -3,8 +3,8 @@
 #include "cli/loads.h"
 #include "cli/records.h"
 #include "cli/sample_files.h"
-#include "cli/table.h"
-#include "cli/terminal.h"
+#include "common/console/table.h"
+#include "common/console/terminal.h"
 #include "common/memory.h"
 #include "common/units.h"
 

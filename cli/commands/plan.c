@@ -6,7 +6,7 @@
 #include "cli/plan_id.h"
 #include "cli/plan_view.h"
 #include "cli/sample_files.h"
-#include "cli/terminal.h"
+#include "common/console/terminal.h"
 #include "common/memory.h"
 #include "planner/advisor/advisor.h"
 

@@ -1,6 +1,6 @@
 #include "cli/client.h"
 #include "cli/commands/commands.h"
-#include "cli/table.h"
+#include "common/console/table.h"
 #include "common/memory.h"
 #include "common/units.h"
 

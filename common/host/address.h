@@ -3,6 +3,8 @@
 
 #include "common/json.h"
 
+#define DEFAULT_LIBVIRT_URI "qemu:///system"
+
 typedef enum {
     BACKEND_NONE, /* only hooks reach it */
     BACKEND_DEVICE,

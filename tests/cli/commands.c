@@ -1,7 +1,7 @@
 /* The real program, with no server. */
 #include <time.h>
 
-#include "cli/command.h"
+#include "cli/commands/commands.h"
 #include "common/textfile.h"
 #include "tests/support/support.h"
 

@@ -1,7 +1,7 @@
-/* A command is a Command in a file of commands/, and one row in commands/commands.c. */
+/* A program of several commands, each with its options and its help. */
 #pragma once
 
-#include "common/error.h"
+#include "common/json.h"
 
 typedef struct {
     const char *name;  /* without the dashes */
@@ -23,19 +23,28 @@ typedef struct {
     const char *name;
     const char *operands; /* for the usage line, such as "[SITE]" */
     size_t least_operands, most_operands;
-    const char *summary;   /* one line */
+    const char *summary;   /* one line; NULL for one that only the program itself runs */
     const char *details;   /* for --help */
     const char *examples;  /* one on each line */
     const Option *options; /* ends with {0}; NULL if it has only the shared ones */
     bool (*run)(const Arguments *arguments, Error *error);
 } Command;
 
-/* Every command takes --json, --server, --token-file and --help. */
-extern const Option shared_options[];
-extern const Command *const commands[]; /* ends with NULL */
+typedef struct {
+    const char *name, *purpose;
+    const char *examples;           /* one on each line */
+    const Command *const *commands; /* ends with NULL */
+    const Option *shared_options;   /* which every command takes; "help" is one */
+} Program;
 
-bool arguments_parse(const Command *command, int argc, char **argv, Arguments *arguments,
-                     Error *error);
+/* Runs the command that the arguments name, and gives the exit status. */
+int program_main(const Program *program, int argc, char **argv);
+
+bool arguments_parse(const Program *program, const Command *command, int argc, char **argv,
+                     Arguments *arguments, Error *error);
 /* The last value given, or NULL. */
 const char *argument(const Arguments *arguments, const char *name);
 void arguments_free(Arguments *arguments);
+
+/* With --json, prints the result and returns true; the caller prints for people otherwise. */
+bool printed_as_json(const Arguments *arguments, const json_t *result);

@@ -1,4 +1,4 @@
-#include "cli/terminal.h"
+#include "common/console/terminal.h"
 
 #include <math.h>
 #include <stdio.h>

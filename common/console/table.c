@@ -1,9 +1,9 @@
-#include "cli/table.h"
+#include "common/console/table.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "cli/terminal.h"
+#include "common/console/terminal.h"
 #include "common/memory.h"
 #include "common/units.h"
 
@@ -100,6 +100,12 @@ Phrase figure_cell(const json_t *object, const char *key)
 {
     double figure = json_get_figure(object, key);
     return isnan(figure) ? phrase("-") : number_phrase(figure);
+}
+
+Phrase size_cell(const json_t *object, const char *key)
+{
+    double bytes = json_get_figure(object, key);
+    return isnan(bytes) ? phrase("-") : size_phrase(bytes);
 }
 
 Phrase percent_cell(double share)

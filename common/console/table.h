@@ -21,6 +21,7 @@ void table_free(Table *table);
 
 /* A figure of a JSON object as a cell: a number, or a share in percent; "-" if it is unknown. */
 Phrase figure_cell(const json_t *object, const char *key);
+Phrase size_cell(const json_t *object, const char *key);
 Phrase percent_cell(double share);
 
 /* Prints `lead` and then the text, wrapped on a terminal with a hanging indent. */

@@ -1,20 +1,13 @@
 #include <string.h>
 
-#include "cli/command.h"
+#include "common/console/command.h"
 #include "common/memory.h"
 #include "common/text.h"
 
-const Option shared_options[] = {
-    {"json", NULL, "print the result as JSON"},
-    {"server", "URL", "the server to ask (default: $HEADROOM_SERVER)"},
-    {"token-file", "FILE", "the file with its token (default: $HEADROOM_TOKEN_FILE)"},
-    {"help", NULL, "print this help"},
-    {0},
-};
-
-static const Option *find_option(const Command *command, const char *name, Error *error)
+static const Option *find_option(const Program *program, const Command *command, const char *name,
+                                 Error *error)
 {
-    const Option *const tables[] = {command->options, shared_options};
+    const Option *const tables[] = {command->options, program->shared_options};
     AUTO_FREE const char **known = NULL;
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
@@ -29,18 +22,18 @@ static const Option *find_option(const Command *command, const char *name, Error
     if (nearest)
         error_set_hint(error, "did you mean \"--%s\"?", nearest);
     else
-        error_set_hint(error, "see \"headroom %s --help\"", command->name);
+        error_set_hint(error, "see \"%s %s --help\"", program->name, command->name);
     return NULL;
 }
 
 /* Reads the option at argv[*at], and moves `at` to its last word. */
-static bool parse_option(const Command *command, int argc, char **argv, int *at,
-                         Arguments *arguments, Error *error)
+static bool parse_option(const Program *program, const Command *command, int argc, char **argv,
+                         int *at, Arguments *arguments, Error *error)
 {
     AUTO_FREE char *name =
         copy_text(text_equal(argv[*at], "-h") ? "help" : argv[*at] + strspn(argv[*at], "-"));
     name[strcspn(name, "=")] = '\0';
-    const Option *option = find_option(command, name, error);
+    const Option *option = find_option(program, command, name, error);
     if (!option)
         return false;
     const char *equals = strchr(argv[*at], '=');
@@ -53,7 +46,8 @@ static bool parse_option(const Command *command, int argc, char **argv, int *at,
     return true;
 }
 
-static bool check_operands(const Command *command, const Arguments *arguments, Error *error)
+static bool check_operands(const Program *program, const Command *command,
+                           const Arguments *arguments, Error *error)
 {
     if (arguments->operand_count < command->least_operands)
         error_set(error, ERROR_BAD_INPUT, "%s needs %s", command->name, command->operands);
@@ -62,11 +56,11 @@ static bool check_operands(const Command *command, const Arguments *arguments, E
                   arguments->operands[command->most_operands]);
     else
         return true;
-    return hint(error, "see \"headroom %s --help\"", command->name);
+    return hint(error, "see \"%s %s --help\"", program->name, command->name);
 }
 
-bool arguments_parse(const Command *command, int argc, char **argv, Arguments *arguments,
-                     Error *error)
+bool arguments_parse(const Program *program, const Command *command, int argc, char **argv,
+                     Arguments *arguments, Error *error)
 {
     bool options_ended = false;
     for (int at = 0; at < argc; at++) {
@@ -74,12 +68,12 @@ bool arguments_parse(const Command *command, int argc, char **argv, Arguments *a
             PUSH(arguments->operands, arguments->operand_count, argv[at]);
         else if (text_equal(argv[at], "--"))
             options_ended = true;
-        else if (!parse_option(command, argc, argv, &at, arguments, error))
+        else if (!parse_option(program, command, argc, argv, &at, arguments, error))
             return false;
     }
     if (argument(arguments, "json") && argument(arguments, "csv"))
         return bad_input(error, "--json and --csv cannot be used together");
-    return argument(arguments, "help") || check_operands(command, arguments, error);
+    return argument(arguments, "help") || check_operands(program, command, arguments, error);
 }
 
 const char *argument(const Arguments *arguments, const char *name)

@@ -1,0 +1,22 @@
+/* The agent's calls to the server. Any thread may make one. docs/api.md lists the routes. */
+#pragma once
+
+#include "agent/settings.h"
+
+typedef struct {
+    const char *server;
+    char *token;
+    const atomic_bool *stop; /* may be NULL */
+} Link;
+
+bool link_open(Link *link, const Settings *settings, const atomic_bool *stop, Error *error);
+void link_close(Link *link);
+
+/*
+ * `path` follows "/api/v1/agent/". With a body it is a POST. NULL on error, which is
+ * ERROR_BAD_INPUT only if the server refused the body itself, so that sending it again is of no
+ * use.
+ */
+json_t *link_call(const Link *link, const char *path, const char *body, long timeout_s,
+                  Error *error);
+bool link_send_samples(const Link *link, const char *csv, Error *error);

@@ -1,0 +1,82 @@
+#include "agent/report.h"
+
+#include <math.h>
+
+#include "collectors/space.h"
+#include "common/threads.h"
+
+/* A QMP socket may be busy for a moment. A limit has failed only when that lasts. */
+#define FAILED_AFTER_S 10.0
+
+static void put_flag(json_t *object, const char *key, bool flag)
+{
+    if (flag)
+        json_object_set_new(object, key, json_true());
+}
+
+static json_t *describe_workload(const Host *host, const Watched *watched)
+{
+    const WorkloadSettings *settings = watched->settings;
+    const Probe *probe = &watched->meter.probe;
+    json_t *json = json_pack("{s:s, s:s}", "name", settings->name, "backend",
+                             backend_names[settings->address.backend]);
+    put_flag(json, "present", !settings->address.backend || watched->meter.last_tick);
+    json_put_text(json, "device", probe->device.number ? probe->device.name.text : probe->file);
+    json_put_text(json, "pool", pool_of(host, watched));
+    put_flag(json, "throttle", settings->may_throttle);
+    if (settings->may_migrate)
+        json_put_text(json, "migrate", settings->migrate_hook.argv.count ? "hook" : "copy");
+    json_put_figure(json, "iops", watched->latest.iops);
+    json_put_figure(json, "latency_ms", watched->latest.latency_ms);
+    json_put_figure(json, "used_bytes", watched->latest.used_bytes);
+    if (watched->held.is_held && !watched->limit_problem)
+        json_put_figure(json, "limit_iops", watched->held_iops);
+    put_flag(json, "binding", watched->latest.throttled > 0);
+    json_put_text(json, "problem",
+                  watched->meter.problem ? watched->meter.problem : watched->warning);
+    if (watched->limit_problem && monotonic_seconds() - watched->failing_since_s >= FAILED_AFTER_S)
+        json_put_text(json, "limit_error", watched->limit_problem);
+    return json;
+}
+
+/* NULL until all that the settings say of it is there: that is how a new pool is reported. */
+static json_t *describe_pool(const WatchedPool *pool)
+{
+    const PoolSettings *settings = pool->settings;
+    if ((settings->directory && !pool->folder) ||
+        (settings->address.device && !pool->meter.last_tick))
+        return NULL;
+    json_t *json = json_pack("{s:s}", "name", settings->name);
+    json_put_text(json, "device",
+                  settings->address.device ? pool->meter.probe.device.name.text : NULL);
+    json_put_text(json, "directory", pool->folder);
+    json_put_figure(json, "used_bytes", pool->used_bytes);
+    json_put_figure(json, "free_bytes", pool->folder ? filesystem_free(pool->folder) : NAN);
+    return json;
+}
+
+static json_t *describe_task(const Task *task)
+{
+    json_t *json = json_pack("{s:s, s:s, s:s*}", "id", task_text(task, "id"), "state",
+                             task_text(task, "state"), "note", task_text(task, "note"));
+    json_put_figure(json, "progress", task->done_bytes / task->all_bytes);
+    json_put_figure(json, "bytes_per_second", task->bytes_per_second);
+    return json;
+}
+
+json_t *report_of(const Host *host, const Tasks *tasks)
+{
+    const Settings *settings = host->settings;
+    json_t *workloads = json_array(), *pools = json_array(), *items = json_array(),
+           *begun = json_array();
+    for (size_t i = 0; i < settings->workload_count; i++)
+        json_array_append_new(workloads, describe_workload(host, &host->workloads[i]));
+    for (size_t i = 0; i < settings->pool_count; i++)
+        json_array_append_new(pools, describe_pool(&host->pools[i]));
+    for (size_t i = 0; i < settings->order_count; i++)
+        json_array_append_new(items, json_string(settings->orders[i].item));
+    for (size_t i = 0; i < tasks->count; i++)
+        json_array_append_new(begun, describe_task(&tasks->items[i]));
+    return json_pack("{s:i, s:s, s:o, s:o, s:o, s:o}", "format", 1, "version", HEADROOM_VERSION,
+                     "workloads", workloads, "pools", pools, "items", items, "tasks", begun);
+}
