@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "common/numbers.h"
 
 /* A limit that is this nearly used up is taken to have been binding. */
 #define BINDING_SHARE 0.9
@@ -184,6 +185,16 @@ Time sample_run_interval(SampleRun run)
         gaps[count++] = run.items[i - 1].time - run.items[i - 2].time;
     qsort(gaps, count, sizeof *gaps, compare_times);
     return count ? gaps[(count - 1) / 2] : 0;
+}
+
+Time sample_run_span(SampleRun run, size_t index)
+{
+    enum { NEIGHBOURS = 3 };
+    size_t first = index > NEIGHBOURS ? index - NEIGHBOURS : 0;
+    size_t end = size_min(index + NEIGHBOURS + 2, run.count);
+    Time usual = time_max(sample_run_interval((SampleRun){run.items + first, end - first}), 1);
+    Time gap = index + 1 < run.count ? run.items[index + 1].time - run.items[index].time : usual;
+    return time_min(time_min(gap, usual), WEEK);
 }
 
 Time samples_end(const SampleSet *samples)

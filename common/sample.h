@@ -73,6 +73,8 @@ SampleRun samples_of(const SampleSet *samples, const char *name, bool is_compone
 SampleRun samples_run_at(const SampleSet *samples, size_t first);
 /* The usual seconds between samples, or 0 if there are fewer than two. */
 Time sample_run_interval(SampleRun run);
+/* How long one sample lasts: the usual gap near it, so that a hole is not taken for an interval. */
+Time sample_run_span(SampleRun run, size_t index);
 /* The end of the last interval in a sorted set, or NO_TIME. */
 Time samples_end(const SampleSet *samples);
 void samples_free(SampleSet *samples);

@@ -1,10 +1,15 @@
 #include "server/learning.h"
 
+#include <math.h>
+
 #include "common/memory.h"
 #include "server/store/models.h"
 
 /* While samples keep coming, learning takes at most a fifth of one core. */
 #define REST_PER_SECOND_WORKED 4
+/* Agents never stop sending, and their last minute teaches little. */
+#define LONGEST_PAUSE_S 300.0
+#define QUIET_S 10.0
 
 bool models_of_inputs(Db *db, const Inputs *inputs, const Progress *progress, Models *models,
                       Error *error)
@@ -27,13 +32,17 @@ bool models_of_now(Db *db, const Progress *progress, Models *models, Error *erro
 
 bool learning_step(Chore *chore, Error *error)
 {
+    Pace *pace = chore->context;
     bool current;
+    double began = monotonic_seconds();
     if (!models_are_current(&chore->db, &current, error) || current)
         return current;
-    double began = monotonic_seconds();
     Progress progress = progress_until(&chore->stopping);
     AUTO(models_free) Models models = {0};
     bool learned = models_of_now(&chore->db, &progress, &models, error);
-    chore->rest_s += REST_PER_SECOND_WORKED * (monotonic_seconds() - began);
+    pace->pause_s =
+        began - pace->rested_at_s > QUIET_S ? 1 : fmin(2 * pace->pause_s, LONGEST_PAUSE_S);
+    chore->rest_s = pace->pause_s + REST_PER_SECOND_WORKED * (monotonic_seconds() - began);
+    pace->rested_at_s = monotonic_seconds() + chore->rest_s;
     return learned;
 }

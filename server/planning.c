@@ -3,7 +3,10 @@
 #include <time.h>
 
 #include "common/memory.h"
+#include "common/units.h"
 #include "server/learning.h"
+#include "server/store/actions.h"
+#include "server/store/layout.h"
 #include "server/store/plans.h"
 
 /* How often progress is written, which is also how soon a cancellation is seen. */
@@ -28,6 +31,36 @@ static bool report(void *context, const char *stage, double share)
     return wanted && !atomic_load(&reporter->chore->stopping);
 }
 
+/* The site's budget is for a window, however many plans are made in it. */
+static bool deduct_spending(Db *db, const Site *site, PlanRequest *request, Sentences *warnings,
+                            Error *error)
+{
+    AUTO_JSON json_t *actions = actions_overview(db, site->window, error);
+    double spent = json_get_figure(actions, "spent");
+    if (json_get_text(actions, "ordered"))
+        sentences_add(
+            warnings,
+            "A pool that plan %s ordered has not come yet, and this plan does not count on it.",
+            json_get_text(actions, "ordered"));
+    if (isnan(request->budget) && spent > 0) {
+        request->budget = json_get_text(actions, "ordered") ? 0 : fmax(site->budget - spent, 0);
+        sentences_add(warnings,
+                      "Recent orders took %s of the site's budget, so this plan has %s; --budget "
+                      "overrides that.",
+                      number_phrase(spent).text, number_phrase(request->budget).text);
+    }
+    return actions != NULL;
+}
+
+/* Or the server's own plans could send a workload back and forth. */
+static bool pin_recent_movers(Db *db, Site *site, Error *error)
+{
+    AUTO_JSON json_t *moved = layout_moved_within(db, DAY, error);
+    for (size_t i = 0; i < site->workload_count; i++)
+        site->workloads[i].pinned |= json_object_get(moved, site->workloads[i].name) != NULL;
+    return moved != NULL;
+}
+
 static bool make_plan(Chore *chore, PlanJob *job, Error *error)
 {
     if (job->attempts > MOST_ATTEMPTS)
@@ -38,12 +71,18 @@ static bool make_plan(Chore *chore, PlanJob *job, Error *error)
     AUTO(models_free) Models models = {0};
     AUTO(plan_free) Plan plan = {0};
     job->request.now = time(NULL);
-    return progress_step(&progress, "loading samples", 0, error) &&
-           load_inputs(&chore->db, &inputs, error) &&
-           models_of_inputs(&chore->db, &inputs, &progress, &models, error) &&
-           advise(&inputs.stored.site, &inputs.samples, &models, &job->request, &progress, &plan,
-                  error) &&
-           plans_propose(&chore->db, job->id, inputs.stored.id, &plan, error);
+    AUTO(sentences_free) Sentences warnings = {0};
+    Site *site = &inputs.stored.site;
+    if (!progress_step(&progress, "loading samples", 0, error) ||
+        !load_inputs(&chore->db, &inputs, error) ||
+        !models_of_inputs(&chore->db, &inputs, &progress, &models, error) ||
+        !deduct_spending(&chore->db, site, &job->request, &warnings, error) ||
+        (job->is_replan && !pin_recent_movers(&chore->db, site, error)) ||
+        !advise(site, &inputs.samples, &models, &job->request, &progress, &plan, error))
+        return false;
+    for (size_t i = 0; i < warnings.count; i++)
+        sentences_add(&plan.warnings, "%s", warnings.items[i]);
+    return plans_propose(&chore->db, job->id, &inputs.stored, &plan, error);
 }
 
 bool planning_step(Chore *chore, Error *error)

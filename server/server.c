@@ -12,6 +12,7 @@
 #include "server/learning.h"
 #include "server/listener.h"
 #include "server/planning.h"
+#include "server/replanning.h"
 #include "server/store/schema.h"
 
 static void on_signal(evutil_socket_t signal_number, short what, void *loop)
@@ -45,17 +46,27 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
                               evsignal_new(loop, SIGINT, on_signal, loop)};
     for (size_t i = 0; i < COUNT_OF(events); i++)
         event_add(events[i], i == 0 ? &(struct timeval){.tv_sec = 1} : NULL);
-    Chore learning, planning;
-    chore_start(&learning, learning_step, conninfo, NULL);
-    chore_start(&planning, planning_step, conninfo, NULL);
-    Api api = {.token = folder->token, .conninfo = conninfo, .planning = &planning};
+    Chore learning, planning, executing, replanning;
+    Executor executor = EXECUTOR;
+    Api api = {.token = folder->token,
+               .conninfo = conninfo,
+               .crew = &(Crew){&planning, &executing, &replanning, &executor}};
+    executor.announce = parking_announce;
+    executor.listener = &api.parking;
     api_start(&api, loop, listener->socket);
+    chore_start(&learning, learning_step, conninfo, &(Pace){0});
+    chore_start(&planning, planning_step, conninfo, NULL);
+    chore_start(&executing, executor_step, conninfo, &executor);
+    chore_start(&replanning, replanning_step, conninfo, NULL);
     announce(listener, folder);
     event_base_dispatch(loop);
     log_line("stopping");
+    chore_stop(&replanning);
+    chore_stop(&executing);
     api_stop(&api);
     chore_stop(&planning);
     chore_stop(&learning);
+    executor_free(&executor);
     for (size_t i = 0; i < COUNT_OF(events); i++)
         event_free(events[i]);
     event_base_free(loop);

@@ -13,17 +13,6 @@ typedef struct {
     double requests, seconds, throttled_seconds;
 } Bin;
 
-/* The usual gap near sample `index`, so that a change of interval is followed and a hole is not. */
-static Time span_of(SampleRun run, size_t index)
-{
-    enum { NEIGHBOURS = 3 };
-    size_t first = index > NEIGHBOURS ? index - NEIGHBOURS : 0;
-    size_t end = size_min(index + NEIGHBOURS + 2, run.count);
-    Time usual = time_max(sample_run_interval((SampleRun){run.items + first, end - first}), 1);
-    Time gap = index + 1 < run.count ? run.items[index + 1].time - run.items[index].time : usual;
-    return time_min(time_min(gap, usual), WEEK);
-}
-
 /* Spreads each sample over the bins that its interval covers. */
 static Bin *fill_bins(SampleRun run, Time start, Time width, size_t count)
 {
@@ -32,7 +21,7 @@ static Bin *fill_bins(SampleRun run, Time start, Time width, size_t count)
         const Sample *sample = &run.items[i];
         if (isnan(sample->iops) || sample->time + WEEK < start)
             continue;
-        Time end = time_min(sample->time + span_of(run, i), start + (Time)count * width);
+        Time end = time_min(sample->time + sample_run_span(run, i), start + (Time)count * width);
         for (Time at = time_max(sample->time, start), next; at < end; at = next) {
             Bin *bin = &bins[(at - start) / width];
             next = time_min(start + time_floor(at - start, width) + width, end);
@@ -110,7 +99,7 @@ Series series_from_samples(SampleRun samples, Time end)
     SampleRun run = usable_part(samples, end);
     if (!run.count)
         return (Series){0};
-    Time last = time_min(run.items[run.count - 1].time + span_of(run, run.count - 1), end);
+    Time last = time_min(run.items[run.count - 1].time + sample_run_span(run, run.count - 1), end);
     Series series = {.start = time_floor(run.items->time, HOUR), .spread = relative_spread(run)};
     series.count = (size_t)((time_ceil(last, HOUR) - series.start) / HOUR);
     series.iops = NEW(double, series.count);

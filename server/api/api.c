@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "common/memory.h"
+#include "server/token.h"
 
 enum {
     LARGEST_HEADERS = 16 << 10,
@@ -34,9 +35,16 @@ static void send_reply(struct evhttp_request *request, int status, const char *j
 
 static void finish_job(Job *job)
 {
+    Parking *parking = job->parking;
+    if (job->call.wait_s > 0 && !atomic_load(&parking->lane->stopping)) {
+        parking_hold(parking, job);
+        return;
+    }
     send_reply(job->request, job->call.status, job->reply);
     json_decref(job->call.query);
     buffer_free(&job->call.body);
+    free(job->call.token_digest);
+    free(job->call.agent);
     free(job->reply);
     free(job);
 }
@@ -50,25 +58,37 @@ static void refuse(Job *job, int status, const char *message)
     finish_job(job);
 }
 
-static bool has_token(const Api *api, struct evhttp_request *request)
+static const char *bearer_of(struct evhttp_request *request)
 {
     static const char scheme[] = "Bearer ";
     const char *header =
         evhttp_find_header(evhttp_request_get_input_headers(request), "Authorization");
-    if (!header || strncasecmp(header, scheme, strlen(scheme)) != 0)
-        return false;
-    const char *token = header + strlen(scheme);
-    return strlen(token) == strlen(api->token) &&
-           CRYPTO_memcmp(token, api->token, strlen(token)) == 0;
+    return header && strncasecmp(header, scheme, strlen(scheme)) == 0 ? header + strlen(scheme)
+                                                                      : NULL;
 }
 
-static bool path_matches(const char *pattern, const char *path, int64_t *id)
+/* An agent's token is in the database, so it is looked up beside the loop. */
+static bool may_enter(const Api *api, Job *job, const char *path, bool has_route)
 {
-    for (; *pattern; pattern++) {
+    const char *token = bearer_of(job->request);
+    if (token && has_route && text_starts_with(path, AGENT_ROUTES)) {
+        job->call.token_digest = token_digest(token);
+        return true;
+    }
+    return text_equal(path, "/healthz") || (token && strlen(token) == strlen(api->token) &&
+                                            CRYPTO_memcmp(token, api->token, strlen(token)) == 0);
+}
+
+static bool path_matches(const char *pattern, const char *path, Call *call)
+{
+    for (int64_t *next = &call->id; *pattern; pattern++) {
         size_t length = *pattern == '#' ? strspn(path, "0123456789") : *pattern == *path;
         if (!length || length > LONGEST_ID)
             return false;
-        *id = *pattern == '#' ? strtoll(path, NULL, 10) : *id;
+        if (*pattern == '#') {
+            *next = strtoll(path, NULL, 10);
+            next = &call->number;
+        }
         path += length;
     }
     return !*path;
@@ -83,7 +103,7 @@ static int find_route(Job *job, const char *path)
                                                                                    : "";
     int status = 404;
     for (job->route = routes; job->route->path; job->route++) {
-        if (!path_matches(job->route->path, path, &job->call.id))
+        if (!path_matches(job->route->path, path, &job->call))
             continue;
         if (text_equal(job->route->method, method))
             return 0;
@@ -117,9 +137,12 @@ static void take_request(struct evhttp_request *request, void *argument)
     const struct evhttp_uri *uri = evhttp_request_get_evhttp_uri(request);
     const char *path = evhttp_uri_get_path(uri) ? evhttp_uri_get_path(uri) : "";
     Job *job = NEW(Job, 1);
-    *job = (Job){.request = request, .call = {.planning = api->planning, .query = json_object()}};
+    *job = (Job){.request = request,
+                 .parking = &api->parking,
+                 .news_seen = atomic_load(&api->parking.news),
+                 .call = {.crew = api->crew, .query = json_object()}};
     int refusal = find_route(job, path);
-    if (!text_equal(path, "/healthz") && !has_token(api, request)) {
+    if (!may_enter(api, job, path, !refusal)) {
         refuse(job, 401, "the request needs \"Authorization: Bearer\" and the server's token");
     } else if (refusal) {
         refuse(job, refusal,
@@ -128,7 +151,7 @@ static void take_request(struct evhttp_request *request, void *argument)
         refuse(job, 400, "the query is not KEY=VALUE pairs in UTF-8");
     } else {
         take_body(request, &job->call.body);
-        if (!lane_submit(job->route->slow ? &api->slow : &api->quick, job))
+        if (!lane_submit(&api->lanes[job->route->lane], job))
             refuse(job, 503, "the server is too busy; try again");
     }
 }
@@ -142,8 +165,9 @@ static void pause_accepting(struct evconnlistener *listener, void *argument)
 
 void api_start(Api *api, struct event_base *loop, int listener)
 {
-    lane_start(&api->quick, loop, api->conninfo, finish_job);
-    lane_start(&api->slow, loop, api->conninfo, finish_job);
+    for (size_t i = 0; i < LANE_COUNT; i++)
+        lane_start(&api->lanes[i], loop, api->conninfo, finish_job);
+    parking_start(&api->parking, loop, &api->lanes[LANE_AGENTS]);
     api->http = evhttp_new(loop);
     evhttp_set_max_headers_size(api->http, LARGEST_HEADERS);
     evhttp_set_max_body_size(api->http, LARGEST_BODY);
@@ -156,7 +180,9 @@ void api_start(Api *api, struct event_base *loop, int listener)
 
 void api_stop(Api *api)
 {
-    lane_stop(&api->quick);
-    lane_stop(&api->slow);
+    parking_empty(&api->parking);
+    for (size_t i = 0; i < LANE_COUNT; i++)
+        lane_stop(&api->lanes[i]);
+    parking_stop(&api->parking);
     evhttp_free(api->http);
 }

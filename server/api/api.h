@@ -1,15 +1,17 @@
 /* The HTTP side of the API. On the event loop it only checks the token and finds the route. */
 #pragma once
 
-#include "server/api/lane.h"
+#include "server/api/parking.h"
 
 typedef struct {
     const char *token, *conninfo;
-    Chore *planning;
+    const Crew *crew;
     struct evhttp *http;
-    Lane quick, slow;
+    Lane lanes[LANE_COUNT];
+    Parking parking;
 } Api;
 
 /* The caller has set the first three fields. The API takes the listening socket over. */
 void api_start(Api *api, struct event_base *loop, int listener);
+/* Nothing may announce to its parking afterwards. */
 void api_stop(Api *api);

@@ -1,25 +1,84 @@
 #include "server/api/call.h"
 
+#include <string.h>
+
 #include "common/memory.h"
+#include "server/store/actions.h"
+#include "server/store/agents.h"
 
 #define API "/api/v1/"
 
+enum { LONGEST_WHY = 1000 };
+
 const Route routes[] = {
-    {"GET", "/healthz", get_health, false},
-    {"GET", API "status", get_status, false},
-    {"GET", API "site", get_site, false},
-    {"POST", API "site", post_site, true},
-    {"POST", API "samples", post_samples, true},
-    {"GET", API "models", get_models, true},
-    {"GET", API "forecast", get_forecast, true},
-    {"GET", API "plans", get_plans, false},
-    {"POST", API "plans", post_plan, false},
-    {"GET", API "plans/#", get_plan, false},
-    {"POST", API "plans/#/approve", approve_plan, false},
-    {"POST", API "plans/#/reject", reject_plan, false},
-    {"POST", API "plans/#/cancel", cancel_plan, false},
+    {"GET", "/healthz", get_health, LANE_QUICK},
+    {"GET", API "status", get_status, LANE_QUICK},
+    {"GET", API "site", get_site, LANE_QUICK},
+    {"POST", API "site", post_site, LANE_SLOW},
+    {"POST", API "samples", post_samples, LANE_SLOW},
+    {"GET", API "models", get_models, LANE_SLOW},
+    {"GET", API "forecast", get_forecast, LANE_SLOW},
+    {"GET", API "plans", get_plans, LANE_QUICK},
+    {"POST", API "plans", post_plan, LANE_QUICK},
+    {"GET", API "plans/#", get_plan, LANE_QUICK},
+    {"GET", API "plans/#/dry-run", preview_plan, LANE_QUICK},
+    {"GET", API "plans/#/observed", get_observed, LANE_SLOW},
+    {"POST", API "plans/#/approve", approve_plan, LANE_QUICK},
+    {"POST", API "plans/#/reject", reject_plan, LANE_QUICK},
+    {"POST", API "plans/#/cancel", cancel_plan, LANE_QUICK},
+    {"POST", API "plans/#/actions/#/confirm", confirm_action, LANE_QUICK},
+    {"POST", API "plans/#/actions/#/speed", set_action_speed, LANE_QUICK},
+    {"POST", API "pause", post_pause, LANE_QUICK},
+    {"POST", API "resume", post_resume, LANE_QUICK},
+    {"GET", API "audit", get_audit, LANE_QUICK},
+    {"GET", API "agents", get_agents, LANE_QUICK},
+    {"POST", API "agents/enroll", enroll_agent, LANE_QUICK},
+    {"POST", API "agents/revoke", revoke_agent, LANE_QUICK},
+    {"POST", AGENT_ROUTES "samples", post_agent_samples, LANE_SLOW},
+    {"POST", AGENT_ROUTES "report", post_report, LANE_AGENTS},
+    {"GET", AGENT_ROUTES "desired", get_desired, LANE_AGENTS},
     {0},
 };
+
+static bool identify_agent(Call *call, Error *error)
+{
+    free(TAKE(call->agent));
+    if (!agents_identify(call->db, call->token_digest, &call->agent, error) || call->agent)
+        return call->agent != NULL;
+    call->status = 401;
+    return bad_input(error, "no agent has this token; \"headroom enroll HOST\" makes one");
+}
+
+/* There is one administrator's token, so the name is the caller's own word. */
+static bool identify_person(Call *call, Error *error)
+{
+    const char *by = json_get_text(call->query, "by"), *why = json_get_text(call->query, "why");
+    call->actor = (Actor){by ? by : "admin", why && *why ? why : NULL};
+    if (by && !name_check(by, error))
+        return error_at(error, "by");
+    return !why || (strlen(why) <= LONGEST_WHY && text_is_printable(why)) ||
+           bad_input(error, "\"why\" must be one line of at most %d bytes", LONGEST_WHY);
+}
+
+json_t *call_run(const Route *route, Call *call, Error *error)
+{
+    bool known = call->token_digest ? identify_agent(call, error) : identify_person(call, error);
+    return known ? route->handle(call, error) : NULL;
+}
+
+bool call_begin(Call *call, Error *error)
+{
+    return db_run(call->db, "BEGIN;" SQL_LOCK_ACTIONS, error);
+}
+
+/* The deed stands even if this pass fails, since the executor's own will follow. */
+bool call_commit(Call *call, Error *error)
+{
+    if (!db_run(call->db, "COMMIT", error))
+        return false;
+    executor_pass(call->crew->executor, call->db, &(Error){0});
+    return true;
+}
 
 bool check_keys(const json_t *object, const char *const *keys, Error *error)
 {

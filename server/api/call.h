@@ -1,31 +1,57 @@
 /* One API request, as its handler sees it on a worker thread. docs/api.md lists the routes. */
 #pragma once
 
-#include "server/chore.h"
+#include "server/execute/executor.h"
+#include "server/store/audit.h"
+
+/* The parts of the server that a call may set going. */
+typedef struct {
+    Chore *planning, *executing, *replanning;
+    Executor *executor;
+} Crew;
 
 typedef struct {
     Db *db;
     const Progress *progress; /* cancels when the server stops */
-    Chore *planning;
-    int64_t id;    /* from the path, where the route has one */
-    json_t *query; /* an object of texts */
+    const Crew *crew;
+    int64_t id, number; /* from the path, where the route has them */
+    json_t *query;      /* an object of texts */
     Buffer body;
-    int status; /* a handler may set it; otherwise it follows from the result */
+    char *token_digest, *agent; /* on an agent's route: of its token, and then its name */
+    Actor actor;                /* on the others, from the query's "by" and "why" */
+    int status;                 /* a handler may set it; otherwise it follows from the result */
+    double wait_s; /* a handler sets it to run once more, when there is news or after this long */
+    bool has_waited;
 } Call;
 
 /* Gives the reply, or NULL with an error. */
 typedef json_t *Handler(Call *call, Error *error);
 
+/* Each has its own threads, so that no kind of request holds up another. */
+typedef enum { LANE_QUICK, LANE_SLOW, LANE_AGENTS, LANE_COUNT } LaneKind;
+
 typedef struct {
     const char *method, *path; /* a '#' in the path stands for an id */
     Handler *handle;
-    bool slow; /* it runs in a lane of its own, so that it holds up no quick request */
+    LaneKind lane;
 } Route;
 
 extern const Route routes[]; /* ends with {0} */
 
+/* Only an agent's token opens these, and it opens no others. */
+#define AGENT_ROUTES "/api/v1/agent/"
+
 Handler get_health, get_status, get_site, post_site, post_samples, get_models, get_forecast,
-    get_plans, post_plan, get_plan, approve_plan, reject_plan, cancel_plan;
+    get_plans, post_plan, get_plan, approve_plan, reject_plan, cancel_plan, preview_plan,
+    get_observed, confirm_action, set_action_speed, post_pause, post_resume, get_audit, get_agents,
+    enroll_agent, revoke_agent, post_agent_samples, post_report, get_desired;
+
+/* Finds out who is calling, and runs the handler. */
+json_t *call_run(const Route *route, Call *call, Error *error);
+
+/* Opens a transaction for what the executor goes by. Its commit lets the executor act at once. */
+bool call_begin(Call *call, Error *error);
+bool call_commit(Call *call, Error *error);
 
 /* The body as an object with no keys but `keys`, which ends with NULL. No body is {}. */
 json_t *call_object(const Call *call, const char *const *keys, Error *error);

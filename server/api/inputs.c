@@ -9,6 +9,8 @@
 #include "common/textfile.h"
 #include "server/api/call.h"
 #include "server/api/mismatch.h"
+#include "server/store/actions.h"
+#include "server/store/layout.h"
 
 typedef struct {
     SampleSet samples;
@@ -31,7 +33,9 @@ static bool upload_read(const Call *call, const char *text, Upload *upload, Erro
 static bool upload_store(const Call *call, Upload *upload, Error *error)
 {
     AUTO(stored_site_free) StoredSite stored = {0};
-    if (!store_samples(call->db, &upload->samples, &upload->stored, error) ||
+    if (!store_samples(call->db, NULL, &upload->samples, &upload->stored, error) ||
+        (upload->stored && !audit_add(call->db, call->actor, 0, error, "imported %zu sample%s",
+                                      upload->stored, plural(upload->stored))) ||
         !load_site(call->db, &stored, error))
         return false;
     AUTO_JSON json_t *summary = load_sample_summary(call->db, error);
@@ -69,6 +73,29 @@ json_t *post_samples(Call *call, Error *error)
     return done ? upload_reply(&upload) : NULL;
 }
 
+json_t *post_agent_samples(Call *call, Error *error)
+{
+    AUTO(upload_free) Upload upload = {0};
+    bool done = textfile_decode(&call->body, "samples", error) &&
+                upload_read(call, call->body.data, &upload, error) &&
+                inputs_begin_change(call->db, error) &&
+                store_samples(call->db, call->agent, &upload.samples, &upload.stored, error) &&
+                inputs_commit(call->db, upload.stored > 0, error);
+    return done ? json_pack("{s:I}", "stored", (json_int_t)upload.stored) : NULL;
+}
+
+static bool replace_site(const Call *call, const char *source, const Site *site, bool *changed,
+                         Error *error)
+{
+    AUTO(stored_site_free) StoredSite last = {0};
+    const char *time_zone = site->automation.time_zone;
+    return (!time_zone || time_zone_check(call->db, time_zone, error)) &&
+           load_written_site(call->db, &last, error) &&
+           store_site(call->db, source, changed, error) &&
+           (!*changed || (layout_yield(call->db, &last.site, site, error) &&
+                          audit_add(call->db, call->actor, 0, error, "applied a site")));
+}
+
 static bool decode(const char *text, const char *label, Buffer *decoded, Error *error)
 {
     buffer_add(decoded, text);
@@ -94,10 +121,11 @@ json_t *post_site(Call *call, Error *error)
          !(decode(history, "samples", &csv, error) && upload_read(call, csv.data, &upload, error))))
         return NULL;
     if (!inputs_begin_change(call->db, error) ||
-        !store_site(call->db, text.data, &changed, error) ||
+        !replace_site(call, text.data, &site, &changed, error) ||
         (history && !upload_store(call, &upload, error)) ||
         !inputs_commit(call->db, changed || upload.stored > 0, error))
         return NULL;
+    chore_wake(call->crew->replanning);
     return json_pack("{s:b, s:I, s:I, s:I, s:o*}", "changed", changed, "pools",
                      (json_int_t)site.pool_count, "workloads", (json_int_t)site.workload_count,
                      "catalog", (json_int_t)site.catalog_count, "history",

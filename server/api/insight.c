@@ -4,6 +4,8 @@
 #include "server/api/call.h"
 #include "server/api/mismatch.h"
 #include "server/learning.h"
+#include "server/store/actions.h"
+#include "server/store/agents.h"
 #include "server/store/models.h"
 #include "server/store/plans.h"
 #include "server/store/schema.h"
@@ -19,7 +21,8 @@ static json_t *describe_models(Db *db, Error *error)
 {
     AUTO(models_free) Models models = {0};
     bool current;
-    if (!load_models(db, LATEST_REVISION, &models, &current, error))
+    if (!load_models(db, ANY_REVISION, &models, &(bool){0}, error) ||
+        !models_are_current(db, &current, error))
         return NULL;
     json_int_t counts[BASIS_COUNT] = {0};
     for (size_t i = 0; i < models.component_count; i++)
@@ -38,23 +41,47 @@ static json_t *describe_site(const StoredSite *stored)
                      "applied", json_time(stored->applied));
 }
 
+static json_t *describe_execution(Db *db, Error *error)
+{
+    AUTO_JSON json_t *agents = agents_list(db, error);
+    AUTO_JSON json_t *actions = agents ? actions_overview(db, 0, error) : NULL;
+    json_int_t live = 0, silent = 0, problems = 0;
+    size_t index, at;
+    const json_t *agent, *workload;
+    json_array_foreach (agents, index, agent) {
+        live += json_get_flag(agent, "live");
+        silent += !json_get_flag(agent, "live") && !json_get_flag(agent, "revoked");
+        json_array_foreach (json_object_get(json_object_get(agent, "report"), "workloads"), at,
+                            workload)
+            problems +=
+                json_get_text(workload, "problem") || json_get_text(workload, "limit_error");
+    }
+    return actions ? json_pack("{s:I, s:I, s:I, s:O, s:O}", "agents_live", live, "agents_silent",
+                               silent, "problems", problems, "paused",
+                               json_object_get(actions, "paused"), "running",
+                               json_object_get(actions, "running"))
+                   : NULL;
+}
+
 json_t *get_status(Call *call, Error *error)
 {
     AUTO(stored_site_free) StoredSite stored = {0};
     AUTO_JSON json_t *samples = load_sample_summary(call->db, error);
     AUTO_JSON json_t *models = samples ? describe_models(call->db, error) : NULL;
     AUTO_JSON json_t *plans = models ? plans_overview(call->db, error) : NULL;
-    if (!plans || !load_site(call->db, &stored, error))
+    AUTO_JSON json_t *execution = plans ? describe_execution(call->db, error) : NULL;
+    if (!execution || !load_site(call->db, &stored, error))
         return NULL;
-    AUTO(sentences_free) Sentences notes = {0};
+    Sentences *notes = &stored.differences;
     if (stored.id) {
-        note_unsampled(&stored.site, samples, &notes);
-        note_strangers(&stored.site, samples, &notes);
+        note_unsampled(&stored.site, samples, notes);
+        note_strangers(&stored.site, samples, notes);
     }
     json_object_del(samples, "names");
-    return json_pack("{s:s, s:I, s:o, s:O, s:O, s:O, s:o}", "version", HEADROOM_VERSION, "schema",
-                     (json_int_t)migration_count, "site", describe_site(&stored), "samples",
-                     samples, "models", models, "plans", plans, "notes", json_sentences(&notes));
+    return json_pack("{s:s, s:I, s:o, s:O, s:O, s:O, s:O, s:o}", "version", HEADROOM_VERSION,
+                     "schema", (json_int_t)migration_count, "site", describe_site(&stored),
+                     "samples", samples, "models", models, "plans", plans, "execution", execution,
+                     "notes", json_sentences(notes));
 }
 
 json_t *get_models(Call *call, Error *error)

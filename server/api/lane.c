@@ -31,7 +31,7 @@ static void run_job(Lane *lane, Db *db, Job *job)
     call->progress = &progress;
     AUTO_JSON json_t *result =
         progress_step(&progress, "the server stops", 0, &error) && db_open(db, &error)
-            ? job->route->handle(call, &error)
+            ? call_run(job->route, call, &error)
             : NULL;
     if (!call->status)
         call->status = result ? 200 : status_of(&error, db);
@@ -100,10 +100,10 @@ void lane_start(Lane *lane, struct event_base *loop, const char *conninfo, void 
         thread_start(&lane->threads[i], work, lane);
 }
 
-bool lane_submit(Lane *lane, Job *job)
+static bool enqueue(Lane *lane, Job *job, size_t most)
 {
     pthread_mutex_lock(&lane->mutex);
-    bool has_room = lane->waiting_count < MOST_WAITING;
+    bool has_room = lane->waiting_count < most;
     if (has_room) {
         STAILQ_INSERT_TAIL(&lane->waiting, job, link);
         lane->waiting_count++;
@@ -111,6 +111,16 @@ bool lane_submit(Lane *lane, Job *job)
     }
     pthread_mutex_unlock(&lane->mutex);
     return has_room;
+}
+
+bool lane_submit(Lane *lane, Job *job)
+{
+    return enqueue(lane, job, MOST_WAITING);
+}
+
+void lane_resubmit(Lane *lane, Job *job)
+{
+    enqueue(lane, job, SIZE_MAX);
 }
 
 void lane_stop(Lane *lane)

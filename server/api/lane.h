@@ -12,6 +12,9 @@ typedef struct Job {
     const Route *route;
     Call call;
     char *reply; /* JSON, once it has run; `call.status` is set by then too */
+    void *parking;
+    struct event *timer; /* while it is parked */
+    unsigned news_seen;  /* the parking's count, when it came */
     STAILQ_ENTRY(Job) link;
 } Job;
 
@@ -34,6 +37,8 @@ typedef struct {
 void lane_start(Lane *lane, struct event_base *loop, const char *conninfo, void (*finish)(Job *));
 /* False if too many are waiting. */
 bool lane_submit(Lane *lane, Job *job);
+/* For one that was let in before, however many are waiting. */
+void lane_resubmit(Lane *lane, Job *job);
 /* Cancels what it can, and finishes every job. */
 void lane_stop(Lane *lane);
 

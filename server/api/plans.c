@@ -1,30 +1,38 @@
-/* The routes that ask for plans, show them, and decide on them. */
+/* The routes that ask for plans and show them. */
 #include "server/store/plans.h"
-
-#include <time.h>
 
 #include "common/memory.h"
 #include "server/api/call.h"
-#include "server/store/inputs.h"
-
-/* Every change of state that a person can ask for. */
-static const struct {
-    const char *from, *to;
-} transitions[] = {
-    {"proposed", "approved"},  {"proposed", "rejected"},  {"planning", "cancelled"},
-    {"proposed", "cancelled"}, {"approved", "cancelled"},
-};
+#include "server/store/actions.h"
 
 json_t *get_plans(Call *call, Error *error)
 {
     return plans_list(call->db, error);
 }
 
+/* How each action is faring stands beside it, so that what was approved stays as it was. */
+static bool add_execution(const Call *call, json_t *plan, Error *error)
+{
+    AUTO_JSON json_t *rows = actions_list(call->db, call->id, error);
+    json_int_t unfinished = 0;
+    size_t index;
+    json_t *row;
+    json_array_foreach (rows, index, row) {
+        unfinished += json_get_flag(row, "unfinished");
+        json_object_del(row, "unfinished");
+    }
+    if (json_array_size(rows)) {
+        json_object_set(plan, "execution", rows);
+        json_object_set_new(plan, "unfinished", json_integer(unfinished));
+    }
+    return rows != NULL;
+}
+
 json_t *get_plan(Call *call, Error *error)
 {
-    json_t *plan = plans_get(call->db, call->id, error);
+    AUTO_JSON json_t *plan = plans_get(call->db, call->id, error);
     if (!json_is_null(plan))
-        return plan;
+        return plan && add_execution(call, plan, error) ? json_incref(plan) : NULL;
     call->status = 404;
     error_set(error, ERROR_BAD_INPUT, "there is no plan %s", integer_text(call->id).text);
     error_set_hint(error, "\"headroom plans\" lists them");
@@ -59,78 +67,11 @@ json_t *post_plan(Call *call, Error *error)
         error_set_hint(error, "give it one with \"headroom apply SITE\"");
         return NULL;
     }
-    call->id = plans_add(call->db, &request, error);
-    json_t *plan = call->id ? get_plan(call, error) : NULL;
+    call->id = db_run(call->db, "BEGIN", error) ? plans_add(call->db, &request, error) : 0;
+    bool added = call->id && audit_add(call->db, call->actor, call->id, error, "asked for plan %s",
+                                       integer_text(call->id).text);
+    json_t *plan = added && db_run(call->db, "COMMIT", error) ? get_plan(call, error) : NULL;
     call->status = plan ? 202 : call->status;
-    chore_wake(call->planning);
+    chore_wake(call->crew->planning);
     return plan;
-}
-
-static bool check_decision(const json_t *plan, const char *to, Error *error)
-{
-    const char *id = json_get_text(plan, "id"), *state = json_get_text(plan, "state");
-    bool allowed = false;
-    for (size_t i = 0; i < COUNT_OF(transitions); i++)
-        allowed |= text_equal(transitions[i].from, state) && text_equal(transitions[i].to, to);
-    if (!allowed) {
-        error_set(error, ERROR_BAD_INPUT, "plan %s cannot be %s: its state is %s", id, to, state);
-        return text_equal(state, "approved")
-                   ? hint(error, "withdraw it with \"headroom cancel %s\"", id)
-                   : hint(error, "\"headroom plans\" lists the others");
-    }
-    if (!text_equal(to, "approved") || !json_get_flag(plan, "stale"))
-        return true;
-    error_set(error, ERROR_BAD_INPUT, "plan %s is stale: %s", id,
-              json_get_time(plan, "end") <= time(NULL) &&
-                      json_get_time(plan, "end") >= json_get_time(plan, "created")
-                  ? "its window has run out"
-                  : "the site has changed since it was made");
-    return hint(error, "make a new one with \"headroom plan\"");
-}
-
-static void add_notes(json_t *plan, int64_t superseded)
-{
-    AUTO(sentences_free) Sentences notes = {0};
-    if (superseded)
-        sentences_add(&notes, "It supersedes plan %s.", integer_text(superseded).text);
-    if (text_equal(json_get_text(plan, "state"), "approved"))
-        sentences_add(&notes, "%s",
-                      json_get_time(plan, "end") <= time(NULL)
-                          ? "Its window lies in the past, so it is only a record."
-                          : "Headroom records this, and does not carry the actions out for you.");
-    json_object_set_new(plan, "notes", json_sentences(&notes));
-}
-
-/* Asking again for the state that a plan has changes nothing, so a request is safe to repeat. */
-static json_t *decide(Call *call, const char *to, Error *error)
-{
-    AUTO_JSON json_t *before = plans_begin_decision(call->db, error) ? get_plan(call, error) : NULL;
-    int64_t superseded = 0;
-    if (!before || text_equal(json_get_text(before, "state"), to))
-        return json_incref(before);
-    if (!check_decision(before, to, error)) {
-        call->status = 409;
-        return NULL;
-    }
-    json_t *after = plans_commit_decision(call->db, call->id, to, &superseded, error)
-                        ? get_plan(call, error)
-                        : NULL;
-    if (after)
-        add_notes(after, superseded);
-    return after;
-}
-
-json_t *approve_plan(Call *call, Error *error)
-{
-    return decide(call, "approved", error);
-}
-
-json_t *reject_plan(Call *call, Error *error)
-{
-    return decide(call, "rejected", error);
-}
-
-json_t *cancel_plan(Call *call, Error *error)
-{
-    return decide(call, "cancelled", error);
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "server/store/layout.h"
 
 bool inputs_begin_change(Db *db, Error *error)
 {
@@ -26,26 +27,36 @@ bool store_site(Db *db, const char *source, bool *changed, Error *error)
     return rows != NULL;
 }
 
-bool load_site(Db *db, StoredSite *stored, Error *error)
+bool load_written_site(Db *db, StoredSite *stored, Error *error)
 {
     *stored = (StoredSite){0};
-    AUTO_ROWS PGresult *rows = db_query(
-        db,
-        "SELECT id, floor(extract(epoch FROM applied)), source FROM sites ORDER BY id DESC LIMIT 1",
-        NULL, 0, error);
+    AUTO_ROWS PGresult *rows =
+        db_query(db,
+                 "SELECT id, floor(extract(epoch FROM applied)), source, layout"
+                 "    FROM sites, automation ORDER BY id DESC LIMIT 1",
+                 NULL, 0, error);
     if (!rows || !PQntuples(rows))
         return rows != NULL;
     stored->id = rows_integer(rows, 0, 0);
     stored->applied = rows_integer(rows, 0, 1);
+    stored->layout = rows_integer(rows, 0, 3);
     stored->source = copy_text(PQgetvalue(rows, 0, 2));
     return site_parse(stored->source, strlen(stored->source), "the stored site", &stored->site,
                       error);
 }
 
+bool load_site(Db *db, StoredSite *stored, Error *error)
+{
+    return load_written_site(db, stored, error) &&
+           (!stored->id || layout_apply(db, &stored->site, &stored->differences, error));
+}
+
 void stored_site_free(StoredSite *stored)
 {
+    sentences_free(&stored->differences);
     free(stored->source);
     site_free(&stored->site);
+    *stored = (StoredSite){0};
 }
 
 bool load_inputs(Db *db, Inputs *inputs, Error *error)
@@ -58,7 +69,8 @@ bool load_inputs(Db *db, Inputs *inputs, Error *error)
         return false;
     inputs->revision = rows_integer(rows, 0, 0);
     Time start = inputs->stored.id ? inputs->stored.site.start : NO_TIME;
-    return load_samples(db, start, &inputs->samples, error) && db_run(db, "COMMIT", error);
+    return load_samples(db, start, &inputs->samples, error) &&
+           layout_place_samples(db, &inputs->samples, error) && db_run(db, "COMMIT", error);
 }
 
 void inputs_free(Inputs *inputs)

@@ -11,16 +11,21 @@ bool inputs_commit(Db *db, bool changed, Error *error);
 
 /* Each runs inside such a transaction. */
 bool store_site(Db *db, const char *source, bool *changed, Error *error);
-/* `stored` counts the samples that were new, or that changed a figure. */
-bool store_samples(Db *db, const SampleSet *samples, size_t *stored, Error *error);
+/* `host` is NULL for an import. `stored` counts those that were new, or changed a figure. */
+bool store_samples(Db *db, const char *host, const SampleSet *samples, size_t *stored,
+                   Error *error);
 
 typedef struct {
     int64_t id; /* 0 if no site was ever applied; `site` is then empty */
     Time applied;
     char *source;
     Site site;
+    int64_t layout;        /* of the moves and purchases that were laid over it */
+    Sentences differences; /* that those make */
 } StoredSite;
 
+/* As it was written, and as things stand. */
+bool load_written_site(Db *db, StoredSite *stored, Error *error);
 bool load_site(Db *db, StoredSite *stored, Error *error);
 void stored_site_free(StoredSite *stored);
 
@@ -31,6 +36,9 @@ void stored_site_free(StoredSite *stored);
 bool load_samples(Db *db, Time start, SampleSet *samples, Error *error);
 /* {count, workloads, first, last, names}, where `names` lists the workloads. NULL on error. */
 json_t *load_sample_summary(Db *db, Error *error);
+
+/* {workload: the latency in ms that four fifths of its last `seconds` exceeded}. NULL on error. */
+json_t *load_lasting_latencies(Db *db, Time seconds, Error *error);
 
 /* Both, as they stood at one moment. */
 typedef struct {

@@ -6,9 +6,9 @@ bool load_models(Db *db, int64_t revision, Models *models, bool *found, Error *e
 {
     AUTO_JSON json_t *json = rows_take_json(
         DB_QUERY(db, error,
-                 "SELECT body FROM models"
-                 "    WHERE revision = coalesce($1::bigint, (SELECT revision FROM inputs))",
-                 revision == LATEST_REVISION ? NULL : integer_text(revision).text),
+                 "SELECT body FROM models, inputs WHERE $1::bigint IN (models.revision, -2)"
+                 "    OR $1 = -1 AND models.revision = inputs.revision",
+                 integer_text(revision).text),
         error);
     *found = json_is_object(json) && models_from_json(json, models, &(Error){0});
     return json != NULL;

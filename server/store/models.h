@@ -5,6 +5,7 @@
 #include "server/store/db.h"
 
 #define LATEST_REVISION (-1)
+#define ANY_REVISION (-2)
 
 /* `found` is false unless models of that revision of the inputs are there, and can be read. */
 bool load_models(Db *db, int64_t revision, Models *models, bool *found, Error *error);

@@ -7,12 +7,18 @@
 
 /* A window that was already over when the plan was made is a what-if, and does not go stale. */
 /* clang-format off */
+#define STALE_BECAUSE \
+    "CASE WHEN state NOT IN ('proposed', 'approved') THEN NULL" \
+    "    WHEN site <> (SELECT max(id) FROM sites) THEN 'the site has changed since it was made'" \
+    "    WHEN window_end BETWEEN created AND now() THEN 'its window has run out'" \
+    "    WHEN state = 'proposed' AND layout <> (SELECT layout FROM automation)" \
+    "        THEN 'a workload has moved, or a pool has come, since it was made' END"
 #define PLAN_STATUS \
     "json_strip_nulls(json_build_object('id', id::text, 'state', state," \
     "    'created', " SQL_TIME("created") ", 'decided', " SQL_TIME("decided") "," \
-    "    'stage', stage, 'progress', progress, 'failure', failure," \
-    "    'stale', state IN ('proposed', 'approved') AND (site <> (SELECT max(id) FROM sites)" \
-    "                                                OR window_end BETWEEN created AND now())))"
+    "    'stage', stage, 'progress', progress, 'failure', failure, 'cause', cause," \
+    "    'approved', " SQL_TIME("approved") ", 'withdrawn', " SQL_TIME("withdrawn") "," \
+    "    'stale', " STALE_BECAUSE " IS NOT NULL, 'stale_because', " STALE_BECAUSE "))"
 /* clang-format on */
 
 int64_t plans_add(Db *db, const PlanRequest *request, Error *error)
@@ -56,6 +62,17 @@ json_t *plans_list(Db *db, Error *error)
     return plans;
 }
 
+bool plans_load_site(Db *db, int64_t id, Site *site, Error *error)
+{
+    AUTO_ROWS PGresult *rows = DB_QUERY(
+        db, error, "SELECT source FROM sites JOIN plans ON site = sites.id WHERE plans.id = $1",
+        integer_text(id).text);
+    return rows &&
+           (PQntuples(rows) ? site_parse(PQgetvalue(rows, 0, 0), (size_t)PQgetlength(rows, 0, 0),
+                                         "the plan's site", site, error)
+                            : fail(error, "the plan has no site"));
+}
+
 json_t *plans_overview(Db *db, Error *error)
 {
     static const char sql[] =
@@ -65,39 +82,19 @@ json_t *plans_overview(Db *db, Error *error)
     return rows_take_json(db_query(db, sql, NULL, 0, error), error);
 }
 
-bool plans_begin_decision(Db *db, Error *error)
-{
-    return db_run(db, "BEGIN; LOCK sites IN SHARE MODE; LOCK plans IN EXCLUSIVE MODE", error);
-}
-
-bool plans_commit_decision(Db *db, int64_t id, const char *state, int64_t *superseded, Error *error)
-{
-    AUTO_ROWS PGresult *earlier =
-        DB_QUERY(db, error,
-                 "UPDATE plans SET state = 'superseded', decided = now()"
-                 "    WHERE state = 'approved' AND $1::text = 'approved' RETURNING id",
-                 state);
-    *superseded = earlier && PQntuples(earlier) ? rows_integer(earlier, 0, 0) : 0;
-    return earlier &&
-           DB_RUN(db, error,
-                  "UPDATE plans SET state = $2, decided = now(), stage = NULL, progress = NULL"
-                  "    WHERE id = $1",
-                  integer_text(id).text, state) &&
-           db_run(db, "COMMIT", error);
-}
-
 static bool try_claim(Db *db, const char *id, PlanJob *job, Error *error)
 {
     AUTO_ROWS PGresult *rows = DB_QUERY(
         db, error,
         "UPDATE plans SET attempts = attempts + 1 WHERE id = $1::bigint AND state = 'planning'"
         "    AND (SELECT pg_try_advisory_lock(" PLAN_LOCK ", $1::bigint::int))"
-        "    RETURNING id, attempts, window_seconds, budget, planner",
+        "    RETURNING id, attempts, window_seconds, budget, planner, cause",
         id);
     if (!rows || !PQntuples(rows))
         return rows && db_run(db, "SELECT pg_advisory_unlock_all()", error);
     job->id = rows_integer(rows, 0, 0);
     job->attempts = rows_integer(rows, 0, 1);
+    job->is_replan = !PQgetisnull(rows, 0, 5);
     job->planner = PQgetisnull(rows, 0, 4) ? NULL : copy_text(PQgetvalue(rows, 0, 4));
     job->request = (PlanRequest){
         .window = rows_integer(rows, 0, 2),
@@ -142,7 +139,7 @@ bool plans_note_progress(Db *db, int64_t id, const char *stage, double share, bo
     return rows != NULL;
 }
 
-bool plans_propose(Db *db, int64_t id, int64_t site_id, const Plan *plan, Error *error)
+bool plans_propose(Db *db, int64_t id, const StoredSite *site, const Plan *plan, Error *error)
 {
     AUTO_JSON json_t *json = plan_to_json(plan);
     AUTO_JSON json_t *summary =
@@ -151,11 +148,12 @@ bool plans_propose(Db *db, int64_t id, int64_t site_id, const Plan *plan, Error 
                   json_object_get(json, "predicted"));
     AUTO_FREE char *body_text = json_dumps(json, JSON_COMPACT);
     AUTO_FREE char *summary_text = json_dumps(summary, JSON_COMPACT);
-    return DB_RUN(db, error,
-                  "UPDATE plans SET state = 'proposed', stage = NULL, progress = NULL, site = $2,"
-                  "    window_end = to_timestamp($3), summary = $4, body = $5" STILL_PLANNING,
-                  integer_text(id).text, integer_text(site_id).text, integer_text(plan->end).text,
-                  summary_text, body_text);
+    return DB_RUN(
+        db, error,
+        "UPDATE plans SET state = 'proposed', stage = NULL, progress = NULL, site = $2,"
+        "    window_end = to_timestamp($3), summary = $4, body = $5, layout = $6" STILL_PLANNING,
+        integer_text(id).text, integer_text(site->id).text, integer_text(plan->end).text,
+        summary_text, body_text, integer_text(site->layout).text);
 }
 
 bool plans_fail(Db *db, int64_t id, const char *cause, Error *error)

@@ -1,8 +1,8 @@
-/* Plans, from the request for one to the decision on it. docs/api.md has their states. */
+/* Plans, from the request for one until it is proposed. docs/api.md has their states. */
 #pragma once
 
 #include "planner/advisor/advisor.h"
-#include "server/store/db.h"
+#include "server/store/inputs.h"
 
 /* Gives the new plan's id, or 0 on error. Its state is "planning". */
 int64_t plans_add(Db *db, const PlanRequest *request, Error *error);
@@ -10,19 +10,16 @@ int64_t plans_add(Db *db, const PlanRequest *request, Error *error);
 json_t *plans_get(Db *db, int64_t id, Error *error);
 /* Newest first, without their actions. */
 json_t *plans_list(Db *db, Error *error);
+/* As it was written when the plan was made. */
+bool plans_load_site(Db *db, int64_t id, Site *site, Error *error);
 /* {planning, proposed, approved}: two counts, and an id or null. */
 json_t *plans_overview(Db *db, Error *error);
-
-/* Opens a transaction in which no plan's state, and no site, changes but by the caller. */
-bool plans_begin_decision(Db *db, Error *error);
-/* Ends that transaction. Approving supersedes the plan in force, whose id it gives; else 0. */
-bool plans_commit_decision(Db *db, int64_t id, const char *state, int64_t *superseded,
-                           Error *error);
 
 /* A plan that this connection is making. The claim lapses if the connection is lost. */
 typedef struct {
     int64_t id; /* 0 if none is waiting */
     int64_t attempts;
+    bool is_replan; /* the server asked for it by itself */
     PlanRequest request;
     char *planner; /* what `request` points to */
 } PlanJob;
@@ -34,5 +31,5 @@ void plans_release(Db *db, PlanJob *job);
 bool plans_note_progress(Db *db, int64_t id, const char *stage, double share, bool *wanted,
                          Error *error);
 /* Neither touches a plan that has been cancelled. */
-bool plans_propose(Db *db, int64_t id, int64_t site_id, const Plan *plan, Error *error);
+bool plans_propose(Db *db, int64_t id, const StoredSite *site, const Plan *plan, Error *error);
 bool plans_fail(Db *db, int64_t id, const char *cause, Error *error);

@@ -1,42 +1,29 @@
-/* The samples' part of inputs.h. Their figures' columns come from sample_fields. */
+/* How samples go in: store_samples of inputs.h. */
 #include <string.h>
 
 #include "common/memory.h"
 #include "server/store/copy.h"
 #include "server/store/inputs.h"
+#include "server/store/sample_columns.h"
 
 /* Each month is a table and a few locks. More than this in one load means misread times. */
 enum { MOST_MONTHS = 360 };
 
-/* The pattern once for each figure, with each '@' standing for its name. To be freed. */
-static char *for_each_figure(const char *pattern)
-{
-    Buffer sql = {0};
-    for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++) {
-        for (const char *at = pattern; *at; at++) {
-            if (*at == '@')
-                buffer_add(&sql, sample_fields[i].name);
-            else
-                buffer_append(&sql, at, 1);
-        }
-    }
-    return buffer_take(&sql);
-}
-
-static bool copy_to_incoming(Db *db, const SampleSet *samples, Error *error)
+static bool copy_to_incoming(Db *db, const char *host, const SampleSet *samples, Error *error)
 {
     AUTO_FREE char *columns = for_each_figure(", @ double precision");
-    AUTO_FREE char *sql =
-        format_text("CREATE TEMPORARY TABLE incoming (name text, kind bigint, seconds bigint,"
-                    "    pool text %s) ON COMMIT DROP;"
-                    "COPY incoming FROM STDIN (FORMAT binary)",
-                    columns);
+    AUTO_FREE char *sql = format_text(
+        "CREATE TEMPORARY TABLE incoming (host text, name text, kind bigint, seconds bigint,"
+        "    pool text %s) ON COMMIT DROP;"
+        "COPY incoming FROM STDIN (FORMAT binary)",
+        columns);
     CopyIn copy;
     if (!copy_in_begin(&copy, db, sql, error))
         return false;
     for (const Sample *sample = samples->items; sample < samples->items + samples->count;
          sample++) {
-        copy_in_row(&copy, 4 + SAMPLE_FIELD_COUNT);
+        copy_in_row(&copy, 5 + SAMPLE_FIELD_COUNT);
+        copy_in_text(&copy, host);
         copy_in_text(&copy, samples->names.text[sample->subject]);
         copy_in_integer(&copy, sample->is_component);
         copy_in_integer(&copy, sample->time);
@@ -44,7 +31,8 @@ static bool copy_to_incoming(Db *db, const SampleSet *samples, Error *error)
         for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++)
             copy_in_figure(&copy, sample_get(sample, &sample_fields[i]));
     }
-    return copy_in_end(&copy, error) && db_run(db, "ANALYZE incoming (name, kind, seconds)", error);
+    return copy_in_end(&copy, error) &&
+           db_run(db, "ANALYZE incoming (host, name, kind, seconds)", error);
 }
 
 #define MONTHS                                                                                     \
@@ -63,12 +51,13 @@ static bool add_partitions(Db *db, Error *error)
 }
 
 #define INCOMING_BY_SERIES                                                                         \
-    " FROM incoming i JOIN series r ON r.name = i.name AND r.is_component = (i.kind = 1) "
+    " FROM incoming i JOIN series r ON (r.name, r.is_component, r.host) = (i.name, i.kind = 1, "   \
+    "i.host) "
 
 static const char count_in_series[] =
-    "INSERT INTO series (name, is_component)"
-    "    SELECT name, kind = 1 FROM incoming GROUP BY 1, 2"
-    "    HAVING (name, kind = 1) NOT IN (SELECT name, is_component FROM series)"
+    "INSERT INTO series (name, is_component, host)"
+    "    SELECT name, kind = 1, host FROM incoming GROUP BY 1, 2, 3"
+    "    HAVING (name, kind = 1, host) NOT IN (SELECT name, is_component, host FROM series)"
     "    ORDER BY min(ctid);"
     "UPDATE series SET sample_count = sample_count + new.count,"
     "    first_time = least(first_time, to_timestamp(new.first)),"
@@ -92,73 +81,13 @@ static char *merge_sql(void)
                        names, names, updates, changes);
 }
 
-bool store_samples(Db *db, const SampleSet *samples, size_t *stored, Error *error)
+bool store_samples(Db *db, const char *host, const SampleSet *samples, size_t *stored, Error *error)
 {
-    if (!copy_to_incoming(db, samples, error) || !add_partitions(db, error) ||
+    if (!copy_to_incoming(db, host ? host : "", samples, error) || !add_partitions(db, error) ||
         !db_run(db, count_in_series, error))
         return false;
     AUTO_FREE char *sql = merge_sql();
     AUTO_ROWS PGresult *rows = db_query(db, sql, NULL, 0, error);
     *stored = rows ? (size_t)rows_affected(rows) : 0;
     return rows != NULL;
-}
-
-typedef struct {
-    SampleSet *samples;
-    Buffer name;
-} Loader;
-
-static NameId take_name(CopyRow *row, Loader *loader)
-{
-    return copy_row_text(row, &loader->name) ? names_add(&loader->samples->names, loader->name.data)
-                                             : NO_NAME;
-}
-
-static void take_series(CopyRow *row, void *loader)
-{
-    take_name(row, loader);
-}
-
-static void take_sample(CopyRow *row, void *context)
-{
-    Loader *loader = context;
-    Sample sample = {.subject = take_name(row, loader)};
-    sample.is_component = copy_row_integer(row) == 1;
-    sample.time = copy_row_integer(row);
-    sample.pool = take_name(row, loader);
-    for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++)
-        sample_put(&sample, &sample_fields[i], copy_row_figure(row));
-    samples_add(loader->samples, &sample);
-}
-
-bool load_samples(Db *db, Time start, SampleSet *samples, Error *error)
-{
-    AUTO_FREE char *names = for_each_figure(", @");
-    AUTO_FREE char *sql = format_text(
-        "COPY (SELECT name, is_component::int::bigint, date_part('epoch', time)::bigint, pool %s"
-        "    FROM samples JOIN series ON series.id = samples.series"
-        "    WHERE time >= least(last_time, to_timestamp(%s)) - interval '4368 hours')"
-        "TO STDOUT (FORMAT binary)",
-        names, start == NO_TIME ? "NULL::float8" : integer_text(start).text);
-    Loader loader = {.samples = samples};
-    /* Naming the series first puts the set in their order, however the rows come. */
-    bool done = copy_out(db, "COPY (SELECT name FROM series ORDER BY id) TO STDOUT (FORMAT binary)",
-                         take_series, &loader, error) &&
-                copy_out(db, sql, take_sample, &loader, error);
-    buffer_free(&loader.name);
-    samples_sort(samples);
-    return done;
-}
-
-json_t *load_sample_summary(Db *db, Error *error)
-{
-    /* clang-format off */
-    static const char sql[] =
-        "SELECT json_build_object('count', coalesce(sum(sample_count), 0),"
-        "    'workloads', count(*) FILTER (WHERE NOT is_component),"
-        "    'first', " SQL_TIME("min(first_time)") ", 'last', " SQL_TIME("max(last_time)") ","
-        "    'names', coalesce(json_agg(name ORDER BY id) FILTER (WHERE NOT is_component), '[]'))"
-        "FROM series";
-    /* clang-format on */
-    return rows_take_json(db_query(db, sql, NULL, 0, error), error);
 }

@@ -1,0 +1,75 @@
+#include "planner/advisor/observed.h"
+
+#include "common/memory.h"
+#include "common/numbers.h"
+#include "planner/advisor/demand.h"
+
+/*
+ * A throttle hides demand, so there the forecast stands in, unless more than that was served. Time
+ * spent in the throttle is counted as demand held back, and not again as latency.
+ */
+static void book_sample(const Problem *problem, const Tenant *tenant, const Sample *sample,
+                        Span span, Outcome *outcome)
+{
+    double served = sample->iops, hours = hours_in(span);
+    double forecast = tenant_demand(problem, tenant, slot_at(problem, span.start), 0);
+    double demand = sample_is_throttled(sample) ? fmax(served, forecast) : served;
+    double latency_s = sample_latency_is_sound(sample) ? known_or(sample->latency_ms / 1000, 0) : 0;
+    size_t tier = tier_at(&tenant->tiers, latency_s);
+    outcome->loss += hours * tier_loss(&tenant->tiers, tier, served, demand);
+    outcome->hours_missed += tier > 0 && demand > 0 ? hours : 0;
+    outcome->hours_held += served < fmin(demand, tenant->promised_iops) ? hours : 0;
+}
+
+/* Gives the hours that its samples cover. */
+static double book_tenant(const Problem *problem, const Tenant *tenant, SampleRun run, Time until,
+                          Outcome *outcome)
+{
+    double hours = 0;
+    for (size_t i = 0; i < run.count && run.items[i].time < until; i++) {
+        const Sample *sample = &run.items[i];
+        Span span = {time_max(sample->time, problem->window.start),
+                     time_min(sample->time + sample_run_span(run, i), until)};
+        if (span.start < span.end && !isnan(sample->iops)) {
+            book_sample(problem, tenant, sample, span, outcome);
+            hours += hours_in(span);
+        }
+    }
+    return hours;
+}
+
+static SampleRun run_before(SampleRun run, Time time)
+{
+    while (run.count && run.items[run.count - 1].time >= time)
+        run.count--;
+    return run;
+}
+
+bool observe_outcome(const Site *site, const SampleSet *samples, Span window, Time until,
+                     const Progress *progress, Observed *observed, Error *error)
+{
+    Problem problem = {.site = site, .window = window};
+    demand_choose_slots(&problem);
+    *observed = (Observed){0};
+    for (size_t i = 0; i < site->workload_count; i++) {
+        Tenant tenant = {.workload = &site->workloads[i]};
+        SampleRun run = samples_of(samples, tenant.workload->name, false);
+        if (!progress_step(progress, "observing", (double)i / (double)site->workload_count, error))
+            return false;
+        if (run_before(run, window.start - WEEK).count == run.count)
+            continue;
+        AUTO(workload_model_free)
+        WorkloadModel model = workload_learn(tenant.workload->name, &tenant.workload->io, run);
+        demand_fill(&problem, run_before(run, window.start), &tenant);
+        /* The margin was for the model's error, and a measurement has none. */
+        tenant.tiers = tiers_build(tenant.workload,
+                                   &(WorthContext){0, model.io.size_bytes, tenant.promised_iops,
+                                                   tenant.mean_iops, tenant.likely_peak_iops,
+                                                   tenant.peak_iops});
+        observed->coverage += book_tenant(&problem, &tenant, run, until, &observed->outcome) /
+                              hours_in((Span){window.start, until}) / (double)site->workload_count;
+        tiers_free(&tenant.tiers);
+        free(tenant.demand);
+    }
+    return true;
+}

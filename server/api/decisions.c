@@ -1,0 +1,122 @@
+/* The routes that approve, reject and cancel plans. Each is safe to repeat. */
+#include "server/store/decisions.h"
+
+#include <time.h>
+
+#include "common/memory.h"
+#include "server/api/call.h"
+#include "server/execute/approval.h"
+
+static bool is_in(const json_t *plan, const char *state)
+{
+    return text_equal(json_get_text(plan, "state"), state);
+}
+
+/* Always false. */
+static bool refuse(const json_t *plan, const char *to, Error *error)
+{
+    const char *id = json_get_text(plan, "id");
+    error_set(error, ERROR_BAD_INPUT, "plan %s cannot be %s: its state is %s", id, to,
+              json_get_text(plan, "state"));
+    return is_in(plan, "approved") ? hint(error, "withdraw it with \"headroom cancel %s\"", id)
+                                   : hint(error, "\"headroom plans\" lists the others");
+}
+
+typedef bool Decide(Call *call, const json_t *plan, Sentences *notes, Error *error);
+
+/* Of a plan that the server put in force, a person's approval lets the other actions run too. */
+static bool approve_rest(Call *call, const json_t *plan, Error *error)
+{
+    bool changed;
+    if (!actions_clear(call->db, call->id, &changed, error))
+        return false;
+    if (!changed)
+        return is_in(plan, "approved") || refuse(plan, "approved", error);
+    return audit_add(call->db, call->actor, call->id, error, "approved the rest of plan %s",
+                     json_get_text(plan, "id"));
+}
+
+static bool approve(Call *call, const json_t *plan, Sentences *notes, Error *error)
+{
+    int64_t superseded;
+    if (is_in(plan, "approved") || (is_in(plan, "failed") && !json_get_text(plan, "withdrawn")))
+        return approve_rest(call, plan, error);
+    if (!is_in(plan, "proposed"))
+        return refuse(plan, "approved", error);
+    if (!approval_check(call->db, plan, error) ||
+        !approval_grant(call->db, plan, call->actor, true, &superseded, error))
+        return false;
+    if (superseded)
+        sentences_add(notes, "It supersedes plan %s.", integer_text(superseded).text);
+    if (json_get_time(plan, "end") <= time(NULL))
+        sentences_add(notes, "Its window lies in the past, so it is only a record.");
+    return true;
+}
+
+static bool reject(Call *call, const json_t *plan, Sentences *notes, Error *error)
+{
+    (void)notes;
+    if (!is_in(plan, "proposed"))
+        return is_in(plan, "rejected") || refuse(plan, "rejected", error);
+    return decision_reject(call->db, call->id, error) &&
+           audit_add(call->db, call->actor, call->id, error, "rejected plan %s",
+                     json_get_text(plan, "id"));
+}
+
+static bool cancel(Call *call, const json_t *plan, Sentences *notes, Error *error)
+{
+    if (is_in(plan, "cancelled"))
+        return true;
+    bool is_open = is_in(plan, "planning") || is_in(plan, "proposed") || is_in(plan, "approved");
+    if (!is_open && !json_get_count(plan, "unfinished"))
+        return refuse(plan, "cancelled", error);
+    if (!is_open)
+        sentences_add(notes, "What was left of it is cancelled.");
+    return decision_cancel(call->db, call->id, error) &&
+           audit_add(call->db, call->actor, call->id, error, "cancelled plan %s",
+                     json_get_text(plan, "id"));
+}
+
+static json_t *decide(Call *call, Decide *decision, Error *error)
+{
+    AUTO(sentences_free) Sentences notes = {0};
+    AUTO_JSON json_t *before = decision_begin(call->db, error) ? get_plan(call, error) : NULL;
+    if (!before)
+        return NULL;
+    if (!decision(call, before, &notes, error)) {
+        call->status = error->kind == ERROR_BAD_INPUT ? 409 : 0;
+        return NULL;
+    }
+    json_t *after = call_commit(call, error) ? get_plan(call, error) : NULL;
+    json_object_set_new(after, "notes", json_sentences(&notes));
+    return after;
+}
+
+json_t *approve_plan(Call *call, Error *error)
+{
+    return decide(call, approve, error);
+}
+
+json_t *reject_plan(Call *call, Error *error)
+{
+    return decide(call, reject, error);
+}
+
+json_t *cancel_plan(Call *call, Error *error)
+{
+    return decide(call, cancel, error);
+}
+
+json_t *preview_plan(Call *call, Error *error)
+{
+    AUTO_JSON json_t *plan = get_plan(call, error);
+    if (!plan)
+        return NULL;
+    if (!(is_in(plan, "proposed") ? approval_check(call->db, plan, error)
+                                  : is_in(plan, "approved") || refuse(plan, "approved", error))) {
+        call->status = error->kind == ERROR_BAD_INPUT ? 409 : 0;
+        return NULL;
+    }
+    json_t *rows = approval_preview(call->db, plan, error);
+    return rows && json_object_set_new(plan, "dry_run", rows) == 0 ? json_incref(plan) : NULL;
+}

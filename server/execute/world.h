@@ -1,0 +1,45 @@
+/* All that the executor's decisions go by, as it stood at one moment. */
+#pragma once
+
+#include "server/store/actions.h"
+
+typedef struct {
+    const char *name;
+    bool is_live, is_revoked;
+    const json_t *report; /* its last; docs/api.md has the format */
+    json_t *workloads;    /* the report's, by name */
+} Agent;
+
+typedef struct {
+    Situation situation;
+    const Site *site;
+    Time change_window_in; /* seconds; 0 while a move may start */
+    Agent *agents;
+    size_t agent_count;
+    Steps steps;
+    json_t *agents_json;
+} World;
+
+/* The caller has set the situation and the site. */
+bool world_load(Db *db, World *world, Error *error);
+void world_free(World *world);
+
+/* Each is NULL if there is none. A name may be NULL. */
+const Agent *world_agent(const World *world, const char *name);
+const Workload *world_workload(const World *world, const char *name);
+const Pool *world_pool(const World *world, const char *name);
+const CatalogItem *world_item(const World *world, const char *name);
+/* From a live agent's report, if the workload is there now. */
+const json_t *agent_workload(const Agent *agent, const char *name);
+const json_t *agent_pool(const Agent *agent, const char *name);
+/* What its agent last said of a step's task. */
+const json_t *world_task(const World *world, const Step *step);
+
+static inline bool step_is_moving(const Step *step)
+{
+    return step->action.kind == ACTION_MIGRATE &&
+           (step->state == STATE_RUNNING || step->state == STATE_STOPPING);
+}
+
+/* Such as "move orders from pool1 to pool2". To be freed. */
+char *action_phrase(const Action *action);

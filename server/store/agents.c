@@ -1,0 +1,67 @@
+#include "server/store/agents.h"
+
+#include "common/memory.h"
+
+bool agents_enroll(Db *db, const char *name, const char *token_digest, Error *error)
+{
+    return DB_RUN(db, error,
+                  "INSERT INTO agents (name, token_digest) VALUES ($1, $2)"
+                  "    ON CONFLICT (name) DO UPDATE SET token_digest = $2, enrolled = now()",
+                  name, token_digest);
+}
+
+bool agents_revoke(Db *db, const char *name, bool *found, Error *error)
+{
+    AUTO_ROWS PGresult *rows = DB_QUERY(
+        db, error,
+        "UPDATE agents SET token_digest = NULL, seen = NULL, report = NULL WHERE name = $1", name);
+    *found = rows && rows_affected(rows) > 0;
+    return rows != NULL;
+}
+
+bool agents_identify(Db *db, const char *token_digest, char **name, Error *error)
+{
+    AUTO_ROWS PGresult *rows =
+        DB_QUERY(db, error, "SELECT name FROM agents WHERE token_digest = $1", token_digest);
+    *name = rows && PQntuples(rows) ? copy_text(PQgetvalue(rows, 0, 0)) : NULL;
+    return rows != NULL;
+}
+
+bool agents_take_report(Db *db, const char *name, const char *report, Error *error)
+{
+    return DB_RUN(db, error, "UPDATE agents SET seen = now(), report = $2 WHERE name = $1", name,
+                  report);
+}
+
+json_t *agents_list(Db *db, Error *error)
+{
+    /* clang-format off */
+    static const char sql[] =
+        "SELECT coalesce(json_agg(json_build_object('name', name,"
+        "    'live', " SQL_AGENT_IS_LIVE " IS TRUE, 'revoked', token_digest IS NULL,"
+        "    'enrolled', " SQL_TIME("enrolled") ", 'seen', " SQL_TIME("seen") ", 'report', report)"
+        "    ORDER BY name), '[]') FROM agents";
+    /* clang-format on */
+    return rows_take_json(db_query(db, sql, NULL, 0, error), error);
+}
+
+bool agents_put_desired(Db *db, const char *name, const json_t *desired, bool *changed,
+                        Error *error)
+{
+    AUTO_FREE char *text = json_dumps(desired, JSON_COMPACT);
+    AUTO_ROWS PGresult *rows = DB_QUERY(
+        db, error,
+        "UPDATE agents SET desired = $2, version = version + 1 WHERE name = $1 AND desired <> $2",
+        name, text);
+    *changed |= rows && rows_affected(rows) > 0;
+    return rows != NULL;
+}
+
+json_t *agents_get_desired(Db *db, const char *name, Error *error)
+{
+    return rows_take_json(DB_QUERY(db, error,
+                                   "SELECT desired::jsonb || jsonb_build_object('version', version)"
+                                   "    FROM agents WHERE name = $1 AND desired <> ''",
+                                   name),
+                          error);
+}
