@@ -63,11 +63,11 @@ static bool assign_pool(const char *rule, SampleSet *samples, Error *error)
     return hint(error, "\"headroom import FILE --dry-run\" lists the workloads");
 }
 
-bool sample_files_load(const Arguments *arguments, const char *const *paths, size_t count,
-                       SampleSet *samples, Error *error)
+static bool load(const Arguments *arguments, const char *const *paths, size_t count, Time as_of,
+                 SampleSet *samples, Error *error)
 {
     AUTO(sentences_free) Sentences notes = {0};
-    ImportOptions options = {.notes = &notes, .progress = &terminal_progress};
+    ImportOptions options = {.notes = &notes, .progress = &terminal_progress, .as_of = as_of};
     if (!read_options(arguments, &options, error))
         return false;
     for (size_t i = 0; i < count; i++)
@@ -82,15 +82,32 @@ bool sample_files_load(const Arguments *arguments, const char *const *paths, siz
     return true;
 }
 
-bool site_history_load(const Arguments *arguments, const Site *site, const char *site_path,
-                       SampleSet *samples, Error *error)
+bool sample_files_load(const Arguments *arguments, Time as_of, SampleSet *samples, Error *error)
+{
+    return load(arguments, arguments->operands, arguments->operand_count, as_of, samples, error);
+}
+
+static bool load_history(const Arguments *arguments, const Site *site, const char *site_path,
+                         Time as_of, SampleSet *samples, Error *error)
 {
     AUTO_FREE char *path = site_history_path(site, site_path);
-    if (!path || sample_files_load(arguments, (const char *const[]){path}, 1, samples, error))
+    if (!path || load(arguments, (const char *const[]){path}, 1, as_of, samples, error))
         return true;
     if (!error->hint[0])
         error_set_hint(error, "it is the \"history\" of %s, and is found from there", site_path);
     return false;
+}
+
+bool site_history_load(const Arguments *arguments, const Site *site, const char *site_path,
+                       SampleSet *samples, Error *error)
+{
+    return load_history(arguments, site, site_path, NO_TIME, samples, error);
+}
+
+bool site_history_load_to_start(const Arguments *arguments, const Site *site, const char *site_path,
+                                SampleSet *samples, Error *error)
+{
+    return load_history(arguments, site, site_path, site->start, samples, error);
 }
 
 json_t *samples_as_json_text(const SampleSet *samples)

@@ -13,12 +13,17 @@
     {"timezone", "ZONE", "of times that state none, such as Europe/Paris (default: UTC)"}
 /* clang-format on */
 
-/* Reads them all into one sorted set, obeying the options above. Notes go to standard error. */
-bool sample_files_load(const Arguments *arguments, const char *const *paths, size_t count,
-                       SampleSet *samples, Error *error);
-/* The same for the site's `history`, if it has one. */
+/*
+ * Reads the operands into one sorted set, obeying the options above. Notes go to standard error.
+ * Samples may run up to now, or up to `as_of` if that is later; it may be NO_TIME.
+ */
+bool sample_files_load(const Arguments *arguments, Time as_of, SampleSet *samples, Error *error);
+/* The same for the site's `history`, if it has one, up to now: all that a server would store. */
 bool site_history_load(const Arguments *arguments, const Site *site, const char *site_path,
                        SampleSet *samples, Error *error);
+/* Up to a `start` in the future too, for a what-if that stores nothing. */
+bool site_history_load_to_start(const Arguments *arguments, const Site *site, const char *site_path,
+                                SampleSet *samples, Error *error);
 
 /* Sample CSV in a JSON string. */
 json_t *samples_as_json_text(const SampleSet *samples);

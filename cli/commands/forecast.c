@@ -35,8 +35,7 @@ static json_t *make_forecast(const Arguments *arguments, Error *error)
     if (!arguments->operand_count)
         return ask_server(arguments, error);
     AUTO(samples_free) SampleSet samples = {0};
-    if (!sample_files_load(arguments, arguments->operands, arguments->operand_count, &samples,
-                           error))
+    if (!sample_files_load(arguments, query.start, &samples, error))
         return NULL;
     return forecast_report(&samples, &query, &terminal_progress, error);
 }

@@ -77,8 +77,7 @@ static bool run(const Arguments *arguments, Error *error)
     if (argument(arguments, "csv") && !dry_run)
         return bad_input(error, "--csv goes with --dry-run");
     AUTO(samples_free) SampleSet samples = {0};
-    if (!sample_files_load(arguments, arguments->operands, arguments->operand_count, &samples,
-                           error))
+    if (!sample_files_load(arguments, NO_TIME, &samples, error))
         return false;
     if (argument(arguments, "shift-to-now"))
         shift_to_now(&samples);

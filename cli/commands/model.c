@@ -20,9 +20,8 @@ static bool find_models(const Arguments *arguments, Models *models, Error *error
     AUTO(samples_free) SampleSet samples = {0};
     return (!site_path || site_load(site_path, &site, error)) &&
            (arguments->operand_count
-                ? sample_files_load(arguments, arguments->operands, arguments->operand_count,
-                                    &samples, error)
-                : site_history_load(arguments, &site, site_path, &samples, error)) &&
+                ? sample_files_load(arguments, site.start, &samples, error)
+                : site_history_load_to_start(arguments, &site, site_path, &samples, error)) &&
            models_learn(&site, &samples, &terminal_progress, models, error);
 }
 

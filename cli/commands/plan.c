@@ -22,7 +22,7 @@ static json_t *plan_from_file(const Arguments *arguments, PlanRequest *request, 
     AUTO(models_free) Models models = {0};
     AUTO(plan_free) Plan plan = {0};
     if (!site_load(path, &site, error) ||
-        !site_history_load(arguments, &site, path, &history, error) ||
+        !site_history_load_to_start(arguments, &site, path, &history, error) ||
         !models_learn(&site, &history, &terminal_progress, &models, error))
         return NULL;
     request->now = history.count ? samples_end(&history) : time(NULL);

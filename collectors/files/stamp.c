@@ -117,11 +117,13 @@ static bool parse_epoch(const char *text, Time *time)
 
 StampReader stamp_reader(const Source *source)
 {
-    return (StampReader){
-        .source = source, .order = source->options->date_order, .previous = NO_TIME};
+    return (StampReader){.source = source,
+                         .order = source->options->date_order,
+                         .previous = NO_TIME,
+                         .present = time_max(time(NULL), source->options->as_of)};
 }
 
-bool stamp_parse(StampReader *reader, const char *text, Time *time, Error *error)
+static bool parse_any(StampReader *reader, const char *text, Time *time, Error *error)
 {
     DateText date;
     if (!split_date(text, &date))
@@ -146,6 +148,23 @@ bool stamp_parse(StampReader *reader, const char *text, Time *time, Error *error
     }
     reader->previous = *time;
     return true;
+}
+
+/*
+ * Models and forecasts look back from the last sample, so one mistyped year would hide all the real
+ * history. A day allows for any time zone.
+ */
+bool stamp_parse(StampReader *reader, const char *text, Time *time, Error *error)
+{
+    if (!parse_any(reader, text, time, error))
+        return false;
+    if (*time <= reader->present + DAY)
+        return true;
+    error_set(error, ERROR_BAD_INPUT, "time \"%s\" is in the future: %s is over a day after %s",
+              text, date_phrase(*time).text, date_phrase(reader->present).text);
+    return hint(error,
+                "correct or remove it; if many are wrong, check --date-order, and the clocks "
+                "of this host and the one that recorded them");
 }
 
 void stamp_note_assumptions(const StampReader *reader)

@@ -9,6 +9,7 @@ typedef struct {
     bool searched;     /* the whole file has been searched for a date that settles it */
     bool saw_zoneless; /* some time had no zone */
     Time previous;     /* tells apart the two passes of the hour that repeats in autumn */
+    Time present;
 } StampReader;
 
 StampReader stamp_reader(const Source *source);

@@ -2,7 +2,6 @@
 #include "server/store/inputs.h"
 
 #include <string.h>
-#include <time.h>
 
 #include "collectors/files/import.h"
 #include "common/memory.h"
@@ -55,8 +54,6 @@ static json_t *upload_reply(Upload *upload)
         first = time_min(first, run.items[0].time);
         last = time_max(last, run.items[run.count - 1].time);
     }
-    if (last > time(NULL) + DAY)
-        sentences_add(&upload->notes, "some samples lie in the future; check their dates.");
     return json_pack("{s:I, s:I, s:I, s:o, s:o, s:o}", "samples", (json_int_t)samples->count,
                      "stored", (json_int_t)upload->stored, "workloads", workloads, "first",
                      json_time(first), "last", json_time(last), "notes",

@@ -154,3 +154,18 @@ Test(commands, output_that_cannot_be_written_is_a_failure)
                                                      (BIN_DIR "/headroom"), SMALL_SITE, NULL}),
                    1, "cannot write the result");
 }
+
+Test(commands, history_may_run_into_the_future_only_up_to_a_stated_start)
+{
+#define LATER_SITE "history: h.csv\npools: [{name: p}]\nworkloads: [{name: a, pool: p}]\n"
+    const char *history = scratch_file("h.csv", "time,workload,iops\n2962-01-04T23:00:00Z,a,1\n");
+    const char *later = scratch_file("later.yaml", "start: 2962-01-05\n" LATER_SITE);
+    assert_prints(HEADROOM("plan", later), "from 5 Jan 2962");
+    assert_prints(HEADROOM("model", "--site", later), "Workload");
+    assert_prints(HEADROOM("forecast", history, "--start", "2962-01-05"), "Demand in IOPS");
+    static const char refusal[] = "h.csv:2: time \"2962-01-04T23:00:00Z\" is in the future";
+    assert_refused(HEADROOM("plan", scratch_file("now.yaml", LATER_SITE)), 2, refusal);
+    assert_refused(HEADROOM("plan", scratch_file("soon.yaml", "start: 2961-01-05\n" LATER_SITE)), 2,
+                   refusal);
+    assert_refused(HEADROOM("import", history, "--dry-run", "--shift-to-now"), 2, refusal);
+}

@@ -83,8 +83,8 @@ Test(samples, one_bad_file_stores_none_and_a_site_goes_in_with_its_history_or_no
     /* This one gets as far as the database. */
     AUTO(buffer_free) Buffer ages = {0};
     buffer_add(&ages, "time,workload,iops\n");
-    for (int year = 2000; year < 2400; year++)
-        buffer_format(&ages, "%d-01-01T00:00:00Z,a,1\n", year);
+    for (int month = 0; month < 400; month++)
+        buffer_format(&ages, "%d-%02d-01T00:00:00Z,a,1\n", 1980 + month / 12, 1 + month % 12);
     scratch_file("history.csv", ages.data);
     assert_refused(HEADROOM("apply", site), 2, "different months");
     assert_prints(HEADROOM("status"), "Site      none\nSamples   none\n");
@@ -93,6 +93,17 @@ Test(samples, one_bad_file_stores_none_and_a_site_goes_in_with_its_history_or_no
     assert_prints(HEADROOM("apply", site), "the site has no workload for the samples of a");
     assert_prints(HEADROOM("apply", site), "The site is unchanged");
     assert_prints(HEADROOM("status"), "there are no samples of b");
+}
+
+Test(samples, one_sample_from_the_future_stores_none)
+{
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    AUTO(http_reply_free)
+    HttpReply reply = server_call(&server, "POST", "/api/v1/samples",
+                                  "time,workload,iops\n2026-01-05,a,1\n2962-01-05,a,1\n", NULL);
+    cr_assert_eq(reply.status, 400);
+    assert_contains(reply.body.data, "samples:3: time \\\"2962-01-05\\\" is in the future");
+    assert_prints(HEADROOM("status"), "Samples   none\n");
 }
 
 Test(samples, models_are_refined_unasked_as_samples_arrive_and_stored_with_their_error)

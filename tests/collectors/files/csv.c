@@ -1,3 +1,5 @@
+#include <time.h>
+
 #include "tests/collectors/files/fixture.h"
 
 #define HEADER "time,workload,iops\n"
@@ -78,4 +80,17 @@ Test(csv, each_fault_gives_its_line_and_cause)
     assert_not_imported(HEADER "2026-01-05T00:00:00Z,a,1,2\n", "in:2:");
     assert_not_imported(HEADER "2026-01-05T00:00:00Z,\"a,1\n", "in:2:");
     assert_not_imported("time,workload,sequential\n2026-01-05T00:00:00Z,a,70\n", "in:2:");
+}
+
+Test(csv, a_time_over_a_day_ahead_is_refused_however_it_is_written)
+{
+    assert_not_imported(HEADER "2026-01-05,a,1\n2962-01-05,a,1\n",
+                        "in:3: time \"2962-01-05\" is in the future");
+    assert_not_imported(HEADER "9999999999,a,1\n", "is in the future");
+    AUTO_FREE char *soon =
+        format_text(HEADER "%s,a,1\n", time_rfc3339(time(NULL) + 23 * HOUR).text);
+    AUTO_FREE char *late =
+        format_text(HEADER "%s,a,1\n", time_rfc3339(time(NULL) + 25 * HOUR).text);
+    free(imported(soon, NULL));
+    assert_not_imported(late, "is in the future");
 }

@@ -62,3 +62,10 @@ Test(iostat, the_installed_iostat_is_read)
     AUTO_FREE char *csv = imported(run.out, NULL);
     assert_contains(csv, "time,workload,pool,iops,read_iops,write_iops,");
 }
+
+Test(iostat, a_report_from_the_future_is_refused)
+{
+    assert_not_imported("2026-01-05T00:00:00+0000\nDevice r/s w/s\nsda 1 1\n\n"
+                        "2962-01-05T00:01:00+0000\nDevice r/s w/s\nsda 1 1\n",
+                        "in:5: time \"2962-01-05T00:01:00+0000\" is in the future");
+}
