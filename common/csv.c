@@ -62,11 +62,17 @@ static size_t cells_in_use(const CsvReader *reader)
     return count;
 }
 
-static size_t column_named(const char *cell, const char *const *columns, size_t count)
+static char *with_underscores(const char *cell)
 {
-    AUTO_FREE char *name = copy_text(cell);
+    char *name = copy_text(cell);
     for (char *at = name; (at = strpbrk(at, " -"));)
         *at = '_';
+    return name;
+}
+
+static size_t column_named(const char *cell, const char *const *columns, size_t count)
+{
+    AUTO_FREE char *name = with_underscores(cell);
     for (size_t i = 0; i < count; i++)
         if (strcasecmp(name, columns[i]) == 0)
             return i;
@@ -104,29 +110,110 @@ bool csv_has_header(const char *text, const char *const *columns, size_t count)
     return find_header(&reader, text, columns, count);
 }
 
+/* A column's figure in another unit: the name's ending, the column's, and how to get there. */
+static const struct {
+    const char *ending, *ours, *conversion;
+} other_units[] = {
+    {"_ns", "_ms", "divide its values by 1,000,000"},
+    {"_us", "_ms", "divide its values by 1,000"},
+    {"_usec", "_ms", "divide its values by 1,000"},
+    {"_s", "_ms", "multiply its values by 1,000"},
+    {"_sec", "_ms", "multiply its values by 1,000"},
+    {"_seconds", "_ms", "multiply its values by 1,000"},
+    {"_kbps", "_bytes_per_second", "multiply its values by 1,024 (by 125 if they are kilobits)"},
+    {"_mbps", "_bytes_per_second", "multiply its values by 1,048,576 (by 125,000 if megabits)"},
+    {"_kb", "_bytes", "multiply its values by 1,024"},
+    {"_kib", "_bytes", "multiply its values by 1,024"},
+    {"_pct", "", "divide its values by 100"},
+    {"_percent", "", "divide its values by 100"},
+};
+
+typedef struct {
+    const char *column, *conversion; /* NULL if the name is no column in another unit */
+} Likeness;
+
+/* Such as read_kb_s or write_bw, which spelling alone would take for a rate of requests. */
+static bool names_bandwidth(const char *ending)
+{
+    static const char *const starts[] = {"_kb",  "_kib", "_mb", "_mib",  "_gb",
+                                         "_gib", "_bps", "_bw", "_bytes"};
+    for (size_t i = 0; i < COUNT_OF(starts); i++)
+        if (strncasecmp(ending, starts[i], strlen(starts[i])) == 0)
+            return true;
+    return false;
+}
+
+static const char *column_with_ending(const CsvReader *reader, size_t count, const char *name,
+                                      const char *ending, const char *ours)
+{
+    AUTO_FREE char *renamed = format_text("%.*s%s", (int)(ending - name), name, ours);
+    size_t column = column_named(renamed, reader->columns, count);
+    return column == SIZE_MAX ? NULL : reader->columns[column];
+}
+
+static Likeness in_other_unit(const CsvReader *reader, size_t count, const char *cell)
+{
+    AUTO_FREE char *name = with_underscores(cell);
+    for (const char *ending = strchr(name, '_'); ending; ending = strchr(ending + 1, '_')) {
+        for (size_t i = 0; i < COUNT_OF(other_units); i++) {
+            if (strcasecmp(ending, other_units[i].ending) != 0)
+                continue;
+            const char *column =
+                column_with_ending(reader, count, name, ending, other_units[i].ours);
+            if (column)
+                return (Likeness){column, other_units[i].conversion};
+        }
+        const char *column = column_with_ending(reader, count, name, ending, "_bytes_per_second");
+        if (column && names_bandwidth(ending))
+            return (Likeness){column, "convert its values to bytes a second"};
+    }
+    return (Likeness){0};
+}
+
+static bool header_has(const CsvReader *reader, const char *column)
+{
+    for (size_t i = 0; column && i < reader->cell_count; i++)
+        if (column_named(reader->cells[i], &column, 1) == 0)
+            return true;
+    return false;
+}
+
+/* A near miss is an error, unless the column that it is near is there too. */
+static bool pass_over_column(const CsvReader *reader, const char *name, size_t count,
+                             Sentences *notes, Error *error)
+{
+    const char *nearest = text_nearest(name, reader->columns, count);
+    Likeness like = in_other_unit(reader, count, name);
+    bool wanted = like.column && !header_has(reader, like.column);
+    if (nearest && !header_has(reader, nearest) && (wanted || !like.column)) {
+        error_set(error, ERROR_BAD_INPUT, "unknown column \"%s\"", name);
+        if (wanted)
+            return hint(error, "%s, and name it \"%s\"", like.conversion, like.column);
+        return hint(error, "did you mean \"%s\"?%s", nearest,
+                    strstr(nearest, "_ms") || strstr(nearest, "_bytes")
+                        ? " If its values are in another unit, convert them too"
+                        : "");
+    }
+    if (wanted)
+        sentences_add(notes, "%s: left out the column \"%s\"; to use it, %s, and name it \"%s\"",
+                      reader->file, name, like.conversion, like.column);
+    else if (*name)
+        sentences_add(notes, "%s: left out the unknown column \"%s\"", reader->file, name);
+    return true;
+}
+
 static bool place_column(CsvReader *reader, size_t cell, size_t count, Sentences *notes,
                          Error *error)
 {
     const char *name = reader->cells[cell];
     size_t column = column_named(name, reader->columns, count);
-    if (column != SIZE_MAX) {
-        if (csv_has(reader, column)) {
-            error_set(error, ERROR_BAD_INPUT, "column \"%s\" appears twice", name);
-            return hint(error, "remove or rename one of them");
-        }
-        reader->places[column] = cell;
-        return true;
+    if (column == SIZE_MAX)
+        return pass_over_column(reader, name, count, notes, error);
+    if (csv_has(reader, column)) {
+        error_set(error, ERROR_BAD_INPUT, "column \"%s\" appears twice", name);
+        return hint(error, "remove or rename one of them");
     }
-    const char *nearest = text_nearest(name, reader->columns, count);
-    for (size_t i = 0; nearest && i < reader->cell_count; i++)
-        if (strcasecmp(reader->cells[i], nearest) == 0)
-            nearest = NULL; /* that one is there too, so this is no slip for it */
-    if (nearest) {
-        error_set(error, ERROR_BAD_INPUT, "unknown column \"%s\"", name);
-        return hint(error, "did you mean \"%s\"?", nearest);
-    }
-    if (*name)
-        sentences_add(notes, "%s: left out the unknown column \"%s\"", reader->file, name);
+    reader->places[column] = cell;
     return true;
 }
 

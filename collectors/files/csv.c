@@ -81,12 +81,35 @@ static bool read_row(const CsvReader *csv, StampReader *stamps, SampleSet *sampl
     return true;
 }
 
+static void note_halves(const Source *source, const char *what, const char *pair, size_t count)
+{
+    if (count)
+        sentences_add(source->options->notes,
+                      "%s: the %s is unknown in %zu row%s with only one of %s; give both, with 0 "
+                      "where there is none",
+                      source->label, what, count, plural(count), pair);
+}
+
+/* Unknown is not zero, so reads with no writes add up to nothing. */
+static void note_missing_halves(const Source *source, const SampleSet *samples, size_t first)
+{
+    size_t rates = 0, sizes = 0;
+    for (size_t i = first; i < samples->count; i++) {
+        const Sample *sample = &samples->items[i];
+        rates += isnan(sample->iops) && !isnan(sample->read_iops) != !isnan(sample->write_iops);
+        sizes += !isnan(sample->read_bytes_per_second) != !isnan(sample->write_bytes_per_second);
+    }
+    note_halves(source, "rate", "read_iops and write_iops", rates);
+    note_halves(source, "request size", "read_bytes_per_second and write_bytes_per_second", sizes);
+}
+
 static bool read_csv(const Source *source, SampleSet *samples, Error *error)
 {
     const char *columns[COLUMNS];
     list_columns(columns);
     AUTO(csv_close) CsvReader csv = {0};
     StampReader stamps = stamp_reader(source);
+    size_t first = samples->count;
     if (!csv_open(&csv, source->text, source->label, columns, COLUMNS, source->options->notes,
                   error) ||
         !check_header(&csv, error))
@@ -96,6 +119,7 @@ static bool read_csv(const Source *source, SampleSet *samples, Error *error)
             !source_progress(source, csv.next, csv.line, error))
             return false;
     stamp_note_assumptions(&stamps);
+    note_missing_halves(source, samples, first);
     return error->kind == ERROR_NONE;
 }
 

@@ -94,3 +94,40 @@ Test(csv, a_time_over_a_day_ahead_is_refused_however_it_is_written)
     free(imported(soon, NULL));
     assert_not_imported(late, "is in the future");
 }
+
+/* The hint or the notes that a file with these further columns gets. To be freed. */
+static char *advice_on(const char *columns, const char *cells)
+{
+    AUTO_FREE char *text =
+        format_text("time,workload,%s\n2026-01-05T00:00:00Z,a,%s\n", columns, cells);
+    AUTO(samples_free) SampleSet samples = {0};
+    AUTO(sentences_free) Sentences notes = {0};
+    Error error;
+    if (!import_text(text, "in", &(ImportOptions){.notes = &notes}, &samples, &error))
+        return copy_text(error.hint);
+    return text_list((const char *const *)notes.items, notes.count, notes.count, false);
+}
+
+Test(csv, another_unit_or_half_of_a_pair_is_explained)
+{
+    static const char *const cases[][3] = {
+        {"latency_us", "1", "divide its values by 1,000, and name it \"latency_ms\""},
+        {"Latency S", "1", "multiply its values by 1,000, and name it \"latency_ms\""},
+        {"latency", "1", "another unit, convert them"},
+        {"read_kbps", "1",
+         "1,024 (by 125 if they are kilobits), and name it \"read_bytes_per_second"},
+        {"write_iops,iops,write_MB/s", "1,1,1",
+         "to bytes a second, and name it \"write_bytes_per_"},
+        {"cache_hit_pct", "1", "by 100, and name it \"cache_hit\""},
+        {"latency_ms,latency_us", "1,1000", "left out the unknown column \"latency_us\""},
+        {"read_iops", "1",
+         "the rate is unknown in 1 row with only one of read_iops and write_iops"},
+        {"iops,write_bytes_per_second", "1,1", "the request size is unknown in 1 row"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        AUTO_FREE char *advice = advice_on(cases[i][0], cases[i][1]);
+        assert_contains(advice, cases[i][2]);
+    }
+    AUTO_FREE char *none = advice_on("iops,read_iops", "2,1");
+    cr_assert_str_empty(none);
+}
