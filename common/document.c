@@ -1,5 +1,6 @@
 #include "common/document.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "common/memory.h"
@@ -139,10 +140,31 @@ static bool check_known(Document *document, Node *name, const char *what, const 
     return hint(document->error, "the keys of %s are %s", what, list);
 }
 
+/* Inside brackets a comma ends a value, so "3,000" is the two values 3 and 000. */
+static bool is_split_number(const Node *before, const Node *after)
+{
+    const char *head = scalar_of(before);
+    return *head && isdigit((unsigned char)head[strlen(head) - 1]) &&
+           isdigit((unsigned char)*scalar_of(after)) &&
+           after->start_mark.index == before->end_mark.index + 1;
+}
+
+static bool refuse_split_number(Document *document, Node *before, Node *after)
+{
+    (void)node_fail(document, before, "the number \"%s,%s\" has a comma in it", scalar_of(before),
+                    scalar_of(after));
+    return hint(document->error,
+                "write it like 3000 or 1.5: inside brackets, a comma ends a value");
+}
+
 static bool check_keys(Document *document, Node *mapping, const char *what, const Key *keys)
 {
     FOR_PAIRS (pair, mapping) {
         Node *name = node_at(document, pair->key);
+        Node *before =
+            pair > mapping->data.mapping.pairs.start ? node_at(document, pair[-1].value) : NULL;
+        if (before && is_split_number(before, name))
+            return refuse_split_number(document, before, name);
         if (!text_equal(scalar_of(name), "<<")) {
             if (!check_known(document, name, what, keys))
                 return false;
@@ -191,6 +213,13 @@ bool list_length(Document *document, Node *node, size_t *length)
         return hint(document->error, "write it like [a, b], or begin each item's line with \"- \"");
     }
     *length = (size_t)(node->data.sequence.items.top - node->data.sequence.items.start);
+    /* [1,500] may well be two numbers, but nobody writes 000 or 050 for one. */
+    for (size_t i = 1; i < *length; i++) {
+        Node *before = list_item(document, node, i - 1), *item = list_item(document, node, i);
+        const char *text = scalar_of(item);
+        if (*text == '0' && strspn(text, "0123456789") == 3 && is_split_number(before, item))
+            return refuse_split_number(document, before, item);
+    }
     return true;
 }
 

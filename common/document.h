@@ -53,5 +53,6 @@ ReadValue read_time;                           /* Time */
 ReadValue read_signed, read_amount, read_rate; /* double: any; 0 or more; above 0 */
 ReadValue read_share;                          /* double: 0 to 1 */
 ReadValue read_delay, read_duration;           /* double seconds: 0 or more; above 0 */
-ReadValue read_period;                         /* Time: whole seconds, above 0 */
-ReadValue read_size, read_bandwidth;           /* double: above 0 */
+ReadValue read_latency, read_lifetime; /* as read_duration, but a bare "m" is taken for a slip */
+ReadValue read_period;                 /* Time: whole seconds, above 0 */
+ReadValue read_size, read_bandwidth;   /* double: above 0 */

@@ -111,6 +111,27 @@ bool read_duration(Document *document, Node *node, void *into)
     return read_between(document, node, duration_parse, SMALLEST_RATE, LONGEST_DURATION, into);
 }
 
+static bool read_unless_minutes(Document *document, Node *node, void *into, const char *advice)
+{
+    if (!read_duration(document, node, into))
+        return false;
+    const char *text = node_text(document, node);
+    if (text[strlen(text) - 1] != 'm')
+        return true;
+    (void)node_fail(document, node, "%s \"%s\" is in minutes", document->key, text);
+    return hint(document->error, "%s; if you do mean minutes, write %sin", advice, text);
+}
+
+bool read_latency(Document *document, Node *node, void *into)
+{
+    return read_unless_minutes(document, node, into, "milliseconds are \"ms\"");
+}
+
+bool read_lifetime(Document *document, Node *node, void *into)
+{
+    return read_unless_minutes(document, node, into, "write months in days, like 1095d for 36");
+}
+
 bool read_period(Document *document, Node *node, void *into)
 {
     double seconds;

@@ -73,7 +73,7 @@ static bool read_path(Document *document, Node *node, void *into)
 static bool read_spec(Document *document, Node *node, void *into)
 {
     static const Key keys[] = {
-        {"latency", read_duration, offsetof(Spec, latency_s), true},
+        {"latency", read_latency, offsetof(Spec, latency_s), true},
         {"read_iops", read_rate, offsetof(Spec, read_iops), true},
         {"write_iops", read_rate, offsetof(Spec, write_iops), true},
         {"bandwidth", read_bandwidth, offsetof(Spec, bytes_per_second), true},
@@ -84,7 +84,7 @@ static bool read_spec(Document *document, Node *node, void *into)
 
 static bool read_slo(Document *document, Node *node, void *workload)
 {
-    static const Key keys[] = {{"latency", read_duration, offsetof(Workload, goal_s), false},
+    static const Key keys[] = {{"latency", read_latency, offsetof(Workload, goal_s), false},
                                {"iops", read_rate, offsetof(Workload, goal_iops), false},
                                {0}};
     return read_mapping(document, node, "an slo", keys, workload);
@@ -248,7 +248,7 @@ static bool read_catalog_item(Document *document, Node *node, Site *site)
         {"cost", read_amount, offsetof(CatalogItem, cost), true},
         {"upkeep", read_amount, offsetof(CatalogItem, upkeep), false},
         {"lead_time", read_delay, offsetof(CatalogItem, lead_time_s), false},
-        {"lifetime", read_duration, offsetof(CatalogItem, lifetime_s), false},
+        {"lifetime", read_lifetime, offsetof(CatalogItem, lifetime_s), false},
         {"capacity", read_size, offsetof(CatalogItem, capacity_bytes), true},
         {"spec", read_spec, offsetof(CatalogItem, spec), true},
         {"path", read_path, offsetof(CatalogItem, path), false},
@@ -352,6 +352,34 @@ static bool check_format(Document *document, Node *root)
     return hint(document->error, "it reads \"format: %d\"", FORMAT);
 }
 
+static bool has_key(const char *text, const char *key)
+{
+    for (const char *at = text; (at = strcasestr(at, key));) {
+        at += strlen(key);
+        if (at[strspn(at, "\"' ")] == ':')
+            return true;
+    }
+    return false;
+}
+
+bool site_recognises(const char *text)
+{
+    return has_key(text, "pools") || has_key(text, "workloads");
+}
+
+/* YAML's own complaint about a file of samples would only mislead. */
+static void explain_other_kind(const char *text, size_t length, const char *file, Error *error)
+{
+    AUTO_FREE char *whole = format_text("%.*s", (int)length, text);
+    if (site_recognises(whole) || !*text_trim(whole))
+        return;
+    error_set(error, ERROR_BAD_INPUT, "%s:1: this is not a site: it has no \"pools\"", file);
+    error_set_hint(error,
+                   "if it holds samples, write a site as in docs/site.md, and add \"history: %s\" "
+                   "to it; \"headroom model\" and \"headroom forecast\" take samples alone",
+                   file);
+}
+
 bool site_parse(const char *text, size_t length, const char *file, Site *site, Error *error)
 {
     static const Key keys[] = {{"format", NULL, 0, false},
@@ -379,6 +407,8 @@ bool site_parse(const char *text, size_t length, const char *file, Site *site, E
         read_mapping(&document, document_root(&document), "the site", keys, site))
         return true;
     site_free(site);
+    if (!parsed || document_root(&document)->type != YAML_MAPPING_NODE)
+        explain_other_kind(text, length, file, error);
     if (!error->hint[0])
         error_set_hint(error, "docs/site.md describes every key");
     return false;

@@ -138,6 +138,8 @@ enum { SHORTEST_WINDOW = MINUTE, LONGEST_WINDOW = 3660 * DAY };
 
 /* `text` is YAML or JSON in UTF-8; `file` only labels errors. On failure `site` is left empty. */
 bool site_parse(const char *text, size_t length, const char *file, Site *site, Error *error);
+/* Whether the text seems meant as a site, however faulty: it has a key that every site needs. */
+bool site_recognises(const char *text);
 bool site_load(const char *path, Site *site, Error *error);
 /* Where `history` is, for a site loaded from `site_path`; or NULL. To be freed. */
 char *site_history_path(const Site *site, const char *site_path);

@@ -50,10 +50,9 @@ static bool read_table(Document *document, Node *node, void *into)
     }
 
 static const Key worth_keys[] = {WORTH_KEYS(0), {0}};
-static const Key level_keys[] = {
-    WORTH_KEYS(offsetof(ServiceLevel, worth)),
-    {"latency", read_duration, offsetof(ServiceLevel, latency_s), true},
-    {0}};
+static const Key level_keys[] = {WORTH_KEYS(offsetof(ServiceLevel, worth)),
+                                 {"latency", read_latency, offsetof(ServiceLevel, latency_s), true},
+                                 {0}};
 
 static bool settle_kind(Document *document, Node *node, Worth *worth)
 {

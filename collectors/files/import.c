@@ -4,6 +4,7 @@
 
 #include "collectors/files/format.h"
 #include "common/memory.h"
+#include "common/site.h"
 #include "common/textfile.h"
 
 static const FileFormat *const formats[] = {&csv_format, &iostat_format};
@@ -21,6 +22,12 @@ static bool read_any_format(const Source *source, SampleSet *samples, Error *err
     for (size_t i = 0; i < COUNT_OF(formats); i++)
         if (formats[i]->recognises(source->text))
             return formats[i]->read(source, samples, error);
+    if (site_recognises(source->text)) {
+        error_set(error, ERROR_BAD_INPUT, "%s:1: this is a site, not samples", source->label);
+        return hint(error,
+                    "a site goes to \"headroom model --site SITE\", \"headroom plan SITE\" or "
+                    "\"headroom apply SITE\"");
+    }
     bool empty = !source->text[strspn(source->text, " \t\n")];
     error_set(error, ERROR_BAD_INPUT, "%s:1: %s", source->label,
               empty ? "the file is empty" : "this is neither sample CSV nor iostat text");

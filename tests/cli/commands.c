@@ -54,6 +54,15 @@ Test(commands, a_bad_site_gives_file_line_cause_and_hint)
     assert_refused(HEADROOM("apply", path), 2, expected);
 }
 
+Test(commands, the_wrong_kind_of_file_is_sent_to_the_right_place)
+{
+    const char *history = generated_history("history.csv", HISTORY_END);
+    assert_refused(HEADROOM("plan", history), 2, "add \"history: ");
+    assert_refused(HEADROOM("apply", history), 2, "this is not a site");
+    assert_refused(HEADROOM("model", SMALL_SITE), 2, "headroom model --site SITE");
+    assert_refused(HEADROOM("import", SMALL_SITE), 2, "this is a site, not samples");
+}
+
 Test(commands, the_readmes_first_plan_buys_moves_and_throttles_beside_doing_nothing)
 {
     AUTO(run_free) Run run = HEADROOM("plan", SMALL_SITE);

@@ -34,6 +34,14 @@ Test(site, json_is_read_too)
     cr_assert(site.workloads[0].demand.every == HOUR && site.workloads[0].demand.iops[1] == 2000);
 }
 
+Test(site, minutes_spelt_out_and_a_list_with_no_spaces_mean_what_they_say)
+{
+    AUTO(site_free)
+    Site site =
+        parse(ONE_WORKLOAD("slo: {latency: 2min}\n    demand: {every: 5m, iops: [1,500,0,0.5]}"));
+    cr_assert(site.workloads[0].goal_s == 120 && site.workloads[0].demand.count == 4);
+}
+
 Test(site, apart_from_holds_both_ways_and_may_name_a_later_workload)
 {
     AUTO(site_free)
@@ -70,6 +78,19 @@ Test(site, each_fault_gives_its_line_its_cause_and_a_hint)
         {ONE_WORKLOAD("utility: {met: {table: [[5, 2], [4, 3]]}}"), "must rise", ""},
         {POOLS "  - {name: pool1}\nworkloads: []\n", "site.yaml:4: there is already", "own name"},
         {"format: 2\nnovelty: 1\n", "cannot read format 2", "format: 1"},
+        {ONE_WORKLOAD("slo: {latency: 10m}"), "site.yaml:7: latency \"10m\" is in minutes",
+         "\"ms\""},
+        {"pools: [{name: p, spec: {latency: 2m}}]", "is in minutes", "2min"},
+        {ONE_WORKLOAD("utility: {met: {log: 1}, levels: [{latency: 9m}]}"), "is in minutes", ""},
+        {POOLS "workloads: []\ncatalog: [{name: s, cost: 1, lifetime: 36m}]", "is in minutes",
+         "months"},
+        {POOLS "workloads: []\ncatalog: [{name: s, cost: 3,000}]",
+         "site.yaml:5: the number \"3,000\"", "3000"},
+        {"pools: [{name: p, capacity: 1,5TiB}]", "\"1,5TiB\" has a comma", "1.5"},
+        {ONE_WORKLOAD("demand: {every: 1h, iops: [900, 1,000]}"), "\"1,000\" has a comma", ""},
+        {"time,workload,iops\n2026-01-05T00:00:00Z,a,1\n", "this is not a site",
+         "history: site.yaml"},
+        {"Linux 6.1\n\navg-cpu:  %user\n\nDevice: r/s\n", "this is not a site", "samples"},
         {"pools: [\n", "site.yaml:", ""},
         {"", "site.yaml:1:", ""},
     };
