@@ -113,9 +113,12 @@ static double mean_error(const Fit *fit, const Correction *correction,
     return sum / (double)count;
 }
 
-/* Sets the error from samples that a trial fit did not see. Returns whether to correct. */
-static bool try_on_held_out(const Fit *belief, const Observation *observations, size_t count,
-                            double *error)
+/*
+ * Sets the error from samples that a trial fit did not see. Returns whether to correct. The trial
+ * has the model's own kind of loop, or its error would be another model's.
+ */
+static bool try_on_held_out(const Fit *belief, bool closed_loop, const Observation *observations,
+                            size_t count, double *error)
 {
     AUTO_FREE Observation *shown = NULL;
     AUTO_FREE Observation *held = NULL;
@@ -125,7 +128,7 @@ static bool try_on_held_out(const Fit *belief, const Observation *observations, 
             PUSH(held, held_count, observations[i]);
         else
             PUSH(shown, shown_count, observations[i]);
-    Fit fit = fit_observations(belief, shown, shown_count);
+    Fit fit = fit_in_loop(belief, closed_loop, shown, shown_count);
     *error = mean_error(&fit, &(Correction){0}, held, held_count);
     if (count < FEWEST_TO_CORRECT)
         return false;
@@ -164,8 +167,8 @@ static void refine(ComponentModel *model, bool has_spec, Observation *timed, siz
     Fit *fit = &model->fit;
     Fit belief = loosened(has_spec ? *fit : prior_from_data(timed, count, &fit->usual));
     count = thin(&belief, timed, count);
-    bool corrects = try_on_held_out(&belief, timed, count, &model->error);
     *fit = fit_observations(&belief, timed, count);
+    bool corrects = try_on_held_out(&belief, fit->closed_loop, timed, count, &model->error);
     model->basis = BASIS_MEASURED;
     model->busy_seen = heaviest_busy(fit, timed, count);
     bool unseen = limit_is_unseen(model);

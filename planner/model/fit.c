@@ -36,8 +36,13 @@ static const double leeway[PARAMETERS] = {
 #define MOST_INDEPENDENT 200.0
 #define LEAST_NOISE 0.02
 #define FIRST_NOISE 0.2
-/* Concurrency holds the latency itself, so it always looks the better guide; it must be far so. */
-#define CLOSED_LOOP_ADVANTAGE 4.0
+/*
+ * Concurrency holds the latency itself, so it always looks the better guide: by 1 / (1 - busy),
+ * even where clients set the rate. It must beat that by half again, within these bounds.
+ */
+#define CLOSED_LOOP_MARGIN 1.5
+#define LEAST_CLOSED_LOOP_ADVANTAGE 3.0
+#define MOST_CLOSED_LOOP_ADVANTAGE 4.0
 enum { MOST_ITERATIONS = 60 };
 
 typedef struct {
@@ -175,21 +180,52 @@ static void start_within_limit(const Problem *problem, const Fit *fit, gsl_vecto
     *gsl_vector_ptr(position, SLOWNESS) -= log(fmax(heaviest / 0.95, 1));
 }
 
-Fit fit_observations(const Fit *belief, const Observation *observations, size_t count)
+Fit fit_in_loop(const Fit *belief, bool closed_loop, const Observation *observations, size_t count)
 {
     numeric_prepare();
     double values[PARAMETERS] = {0};
     gsl_vector_view position = gsl_vector_view_array(values, PARAMETERS);
     Problem problem = {*belief, observations, count, FIRST_NOISE};
-    problem.belief.closed_loop = true;
-    Fit closed = descend(&problem, &position.vector);
-    gsl_vector_set_zero(&position.vector);
-    start_within_limit(&problem, belief, &position.vector);
-    problem.belief.closed_loop = false;
-    Fit open = descend(&problem, &position.vector);
-    double open_miss = typical_miss(&open, &problem);
-    return open_miss > LEAST_NOISE &&
-                   open_miss > CLOSED_LOOP_ADVANTAGE * typical_miss(&closed, &problem)
-               ? closed
-               : open;
+    problem.belief.closed_loop = closed_loop;
+    if (!closed_loop)
+        start_within_limit(&problem, belief, &position.vector);
+    return descend(&problem, &position.vector);
+}
+
+static double mean_miss(const Fit *fit, const Problem *problem)
+{
+    double sum = 0;
+    for (size_t i = 0; i < problem->count; i++)
+        sum += fabs(log_miss(fit, &problem->observations[i]));
+    return sum / (double)problem->count;
+}
+
+/* The median passes over stray samples; the mean sees a curve that goes wild near its limit. */
+static double advantage_of(const Fit *closed, const Fit *open, const Problem *problem)
+{
+    return fmax(typical_miss(open, problem) / typical_miss(closed, problem),
+                mean_miss(open, problem) / mean_miss(closed, problem));
+}
+
+static double advantage_needed(const Fit *open, const Problem *problem)
+{
+    double busy = 0;
+    for (size_t i = 0; i < problem->count; i++)
+        busy += observation_busy(&problem->observations[i], &open->curve) +
+                fit_copy_busy(open, &problem->observations[i]);
+    double spare = 1 - busy / (double)problem->count;
+    return spare > 0 ? clamp(CLOSED_LOOP_MARGIN / spare, LEAST_CLOSED_LOOP_ADVANTAGE,
+                             MOST_CLOSED_LOOP_ADVANTAGE)
+                     : MOST_CLOSED_LOOP_ADVANTAGE;
+}
+
+Fit fit_observations(const Fit *belief, const Observation *observations, size_t count)
+{
+    Problem problem = {*belief, observations, count, FIRST_NOISE};
+    Fit open = fit_in_loop(belief, false, observations, count);
+    if (typical_miss(&open, &problem) <= LEAST_NOISE)
+        return open;
+    Fit closed = fit_in_loop(belief, true, observations, count);
+    return advantage_of(&closed, &open, &problem) > advantage_needed(&open, &problem) ? closed
+                                                                                      : open;
 }

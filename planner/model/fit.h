@@ -19,7 +19,8 @@ typedef struct {
 } Fit;
 
 Fit fit_of_curve(const Curve *curve, const IoMix *usual);
-/* Every observation has a latency. */
+/* Every observation has a latency. The second also decides whether the loop is closed. */
+Fit fit_in_loop(const Fit *belief, bool closed_loop, const Observation *observations, size_t count);
 Fit fit_observations(const Fit *belief, const Observation *observations, size_t count);
 
 /* The curve with its latencies scaled for `mix`. */

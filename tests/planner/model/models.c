@@ -209,3 +209,27 @@ Test(models, stored_models_predict_the_same)
     assert_near(predicted_ms(&back, "p", &mixed, 900), 1.6 * true_latency_ms(900, &mixed), 0.15);
     cr_assert_eq(back.components[0].error, models.components[0].error);
 }
+
+/* Clients keep up to `most` requests outstanding, and the device's speed wanders by 15%. */
+static void add_closed_loads(SampleSet *samples, Random *random, int count, double most)
+{
+    for (int i = 0; i < count; i++) {
+        double outstanding = pow(most, random_between(random, 0, 1));
+        double latency_s =
+            (0.002 + outstanding * true_busy(1, &small_reads)) * exp(0.15 * random_normal(random));
+        add_load(samples, "a", i, outstanding / latency_s, &small_reads)->latency_ms =
+            1000 * latency_s;
+    }
+}
+
+Test(models, a_closed_loop_is_seen_in_any_stretch_of_it_and_given_its_own_error)
+{
+    Random random = {11};
+    for (int stretch = 0; stretch < 10; stretch++) {
+        AUTO(samples_free) SampleSet samples = {0};
+        add_closed_loads(&samples, &random, 56, 2000);
+        AUTO(models_free) Models models = models_of(NULL, &samples);
+        const ComponentModel *model = models_component(&models, "p");
+        cr_assert(model->fit.closed_loop && model->error < 0.25, "%d: %g", stretch, model->error);
+    }
+}
