@@ -52,12 +52,22 @@ static double run_line(const Clerk *clerk, size_t line, bool controlled)
     return scene_loss(scene);
 }
 
+static bool is_late(const Member *member)
+{
+    return member->tier > 0 && member->demand > 0;
+}
+
+/* By a throttle, or by a station that cannot keep up. */
+static bool is_held(const Member *member)
+{
+    return member->served < fmin(member->demand, member->tenant->promised_iops) * (1 - 1e-7);
+}
+
 static void add_to(Outcome *outcome, const Member *member, double hours)
 {
-    double owed = fmin(member->demand, member->tenant->promised_iops);
     outcome->loss += member->loss * hours;
-    outcome->hours_missed += member->tier > 0 && member->demand > 0 ? hours : 0;
-    outcome->hours_held += member->rate < owed * (1 - 1e-9) ? hours : 0;
+    outcome->hours_missed += is_late(member) ? hours : 0;
+    outcome->hours_held += is_held(member) ? hours : 0;
 }
 
 static void book(const Clerk *clerk, double weight)
@@ -67,6 +77,8 @@ static void book(const Clerk *clerk, double weight)
         Account *account = account_of(clerk, member);
         add_to(&account->outcome, member, weight * hours_in(clerk->stretch));
         add_to(&clerk->ledger->total, member, weight * hours_in(clerk->stretch));
+        if (is_late(member) || is_held(member))
+            clerk->ledger->hours_broken += weight * hours_in(clerk->stretch);
         if (member->loss > 0 && account->trouble.start == NO_TIME)
             account->trouble.start = clerk->stretch.start;
         if (member->loss > 0)
@@ -115,7 +127,9 @@ Ledger ledger_of(const Schedule *schedule, const Throttles *throttles)
 {
     const Problem *problem = schedule->problem;
     size_t pools = schedule_pool_count(schedule), count = problem->tenant_count * pools;
-    Ledger ledger = {NEW(Account, count), problem->tenant_count, pools, {0, 0, 0}};
+    Ledger ledger = {.accounts = NEW(Account, count),
+                     .tenant_count = problem->tenant_count,
+                     .pool_count = pools};
     for (size_t i = 0; i < count; i++)
         ledger.accounts[i] = empty_account;
     AUTO_FREE double *most_iops = NEW(double, problem->tenant_count);

@@ -16,6 +16,7 @@ typedef struct {
     Account *accounts;
     size_t tenant_count, pool_count;
     Outcome total;
+    double hours_broken; /* missed or held: an hour that is both counts once */
 } Ledger;
 
 /* `throttles` may be NULL, for none. */

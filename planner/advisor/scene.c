@@ -122,7 +122,8 @@ double scene_loss(Scene *scene)
         const Tiers *tiers = &member->tenant->tiers;
         member->latency_s = latency_s;
         member->tier = tier_at(tiers, latency_s);
-        member->loss = tier_loss(tiers, member->tier, member->rate / overload, member->demand);
+        member->served = member->rate / overload;
+        member->loss = tier_loss(tiers, member->tier, member->served, member->demand);
         total += member->loss;
     }
     return total;

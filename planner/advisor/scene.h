@@ -19,6 +19,7 @@ typedef struct {
     /* From scene_loss. */
     size_t tier;
     double latency_s, loss;
+    double served; /* the rate, or less where a station is saturated */
     /* ration.c's own. */
     double elsewhere_s, bound, best_rate;
 } Member;

@@ -156,3 +156,14 @@ Test(throttle, a_limit_allows_for_what_limits_were_seen_to_achieve)
     assert_near(limit_on(&plan, "a"), 400, 0.005);
     cr_assert_eq(plan.with_plan.hours_missed, 0);
 }
+
+Test(throttle, a_saturated_pool_holds_a_workload_below_its_promise_with_no_throttle)
+{
+    static const char site[] =
+        TEN_HOURS "- {name: a, pool: p, slo: {iops: %d}, " IO ", " STEADY("2000") "}";
+    AUTO(plan_free) Plan broken = plan_of(site, 1500);
+    AUTO(plan_free) Plan kept = plan_of(site, 900);
+    assert_near(broken.without_action.hours_held, 10, 1e-9);
+    assert_near(broken.with_plan.hours_held, 10, 1e-9);
+    cr_assert(broken.with_plan.hours_missed == 0 && kept.with_plan.hours_held == 0);
+}
