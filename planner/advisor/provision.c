@@ -52,8 +52,7 @@ bool provision_tool(Search *search, Schedule *schedule, const Outlook *outlook, 
 {
     const Problem *problem = search->problem;
     Time soonest = problem->window.start + item_lead_time(&problem->site->catalog[item]);
-    Purchase purchase = {
-        .item = item, .ready = time_max(soonest, outlook->starts.start), .runner_up = NO_INDEX};
+    Purchase purchase = {.item = item, .ready = time_max(soonest, outlook->starts.start)};
     Outlook after = {{purchase.ready, outlook->horizon}, outlook->horizon};
     if (!problem->may_buy || !rules_allow_purchase(schedule, item) ||
         purchase.ready >= outlook->starts.end ||

@@ -131,13 +131,12 @@ char *move_reason(const Verdict *verdict, size_t index)
     return buffer_take(&text);
 }
 
-static Outcome outcome_without(const Verdict *verdict, size_t purchase)
+static Ledger ledger_without(const Verdict *verdict, size_t purchase)
 {
     AUTO(schedule_free)
     Schedule without = schedule_without_purchase(verdict->search, verdict->schedule, purchase);
     AUTO(throttles_free) Throttles throttles = throttle_tool(verdict->search, &without);
-    AUTO(ledger_free) Ledger ledger = ledger_of(&without, &throttles);
-    return ledger.total;
+    return ledger_of(&without, &throttles);
 }
 
 static const Move *first_move_to(const Schedule *schedule, size_t pool)
@@ -160,15 +159,11 @@ char *purchase_reason(const Verdict *verdict, size_t index, bool real_money, dou
         return format_text("%s; no other pool can take %s", breach,
                            tenant_name(verdict, first->tenant));
     }
-    Outcome without = outcome_without(verdict, index), with = verdict->planned.total;
-    double hours = without.hours_missed + without.hours_held - with.hours_missed - with.hours_held;
+    AUTO(ledger_free) Ledger without = ledger_without(verdict, index);
+    double hours = without.hours_broken - verdict->planned.hours_broken;
     buffer_format(&text, "%s runs out of speed; saves %s more than moves and throttles alone",
                   first ? pool_name(verdict, first->from) : "the site",
-                  number_phrase(without.loss - with.loss).text);
-    if (purchase->runner_up != NO_INDEX)
-        buffer_format(&text, "; the next best, %s, is %s behind",
-                      site->catalog[purchase->runner_up].name,
-                      number_phrase(purchase->runner_up_behind).text);
+                  number_phrase(without.total.loss - verdict->planned.total.loss).text);
     if (hours > 0)
         *break_even = purchase_spend(verdict->problem, purchase) / hours;
     if (!real_money && hours > 0)

@@ -8,15 +8,26 @@
 #define REPAIR_SPEED 0.25
 
 typedef struct {
+    Search *search;
+    bool *overfull; /* by pool: no moves bring it within its capacity, so none are made for that */
+} Repair;
+
+typedef struct {
     Move move;
     double score; /* money for the whole breach; INFINITY if there is no move */
 } Remedy;
 
+static double excess_to_mend(const Repair *repair, const Schedule *schedule, size_t pool)
+{
+    return repair->overfull[pool] ? 0 : rules_breach(schedule, pool).excess_bytes;
+}
+
 /* The share of the pool's breach that the tenant's leaving would mend. */
-static double share_mended(const Schedule *schedule, size_t tenant, size_t pool, Purpose *purpose)
+static double share_mended(const Repair *repair, const Schedule *schedule, size_t tenant,
+                           size_t pool, Purpose *purpose)
 {
     *purpose = rules_keep_apart(schedule, tenant, pool) ? FOR_SEPARATION : FOR_SPACE;
-    double excess = rules_breach(schedule, pool).excess_bytes;
+    double excess = excess_to_mend(repair, schedule, pool);
     double space = excess > 0 ? fmin(schedule->problem->tenants[tenant].bytes / excess, 1) : 0;
     return space + (*purpose == FOR_SEPARATION ? 1 : 0);
 }
@@ -48,14 +59,15 @@ static double score_of(Search *search, Schedule *schedule, const Move *move, dou
     return fmin(added, 0) + (fmax(added, 0) + problem->site->move_cost + wait) / mended;
 }
 
-static Remedy best_remedy(Search *search, Schedule *schedule, size_t pool)
+static Remedy best_remedy(const Repair *repair, Schedule *schedule, size_t pool)
 {
+    Search *search = repair->search;
     Remedy best = {.score = INFINITY};
     const Indices *residents = &search->problem->residents[pool];
     for (size_t i = 0; i < residents->count && search_goes_on(search); i++) {
         Move move = {.tenant = residents->items[i], .from = pool};
         Time settled;
-        double mended = share_mended(schedule, move.tenant, pool, &move.purpose);
+        double mended = share_mended(repair, schedule, move.tenant, pool, &move.purpose);
         if (!search->problem->tenants[move.tenant].movable || mended <= 0 ||
             tenant_home(schedule, move.tenant, &settled) != pool)
             continue;
@@ -69,18 +81,18 @@ static Remedy best_remedy(Search *search, Schedule *schedule, size_t pool)
     return best;
 }
 
-static bool is_broken(const Schedule *schedule, size_t pool)
+static bool is_broken(const Repair *repair, const Schedule *schedule, size_t pool)
 {
-    Breach breach = rules_breach(schedule, pool);
-    return breach.excess_bytes > 0 || breach.together[0] != NO_INDEX;
+    return excess_to_mend(repair, schedule, pool) > 0 ||
+           rules_breach(schedule, pool).together[0] != NO_INDEX;
 }
 
 /* Gives the number of moves that it added. */
-static size_t move_out(Search *search, Schedule *schedule, size_t pool)
+static size_t move_out(const Repair *repair, Schedule *schedule, size_t pool)
 {
     size_t before = schedule->move_count;
-    while (is_broken(schedule, pool)) {
-        Remedy remedy = best_remedy(search, schedule, pool);
+    while (is_broken(repair, schedule, pool)) {
+        Remedy remedy = best_remedy(repair, schedule, pool);
         if (isinf(remedy.score))
             break;
         schedule_add_move(schedule, remedy.move);
@@ -89,8 +101,9 @@ static size_t move_out(Search *search, Schedule *schedule, size_t pool)
 }
 
 /* The cheapest item that mends the pool, or else the cheapest that helps. */
-static bool buy_room(Search *search, Schedule *schedule, size_t pool)
+static bool buy_room(const Repair *repair, Schedule *schedule, size_t pool)
 {
+    Search *search = repair->search;
     const Problem *problem = search->problem;
     AUTO(schedule_free) Schedule best = {.problem = problem};
     double least = INFINITY;
@@ -99,14 +112,14 @@ static bool buy_room(Search *search, Schedule *schedule, size_t pool)
             continue;
         AUTO(schedule_free) Schedule trial = schedule_copy(schedule);
         Time ready = problem->window.start + item_lead_time(&problem->site->catalog[item]);
-        PUSH(trial.purchases, trial.purchase_count,
-             (Purchase){item, ready, FOR_SPACE, NO_INDEX, 0});
-        if (!move_out(search, &trial, pool))
+        PUSH(trial.purchases, trial.purchase_count, (Purchase){item, ready, FOR_SPACE});
+        if (!move_out(repair, &trial, pool))
             continue;
         trial.purchases[schedule->purchase_count].purpose =
             trial.moves[schedule->move_count].purpose;
-        double cost = schedule_cost(search, &trial, problem->window) +
-                      (is_broken(&trial, pool) ? problem->max_utility + problem->budget : 0);
+        double cost =
+            schedule_cost(search, &trial, problem->window) +
+            (is_broken(repair, &trial, pool) ? problem->max_utility + problem->budget : 0);
         if (cost < least) {
             least = cost;
             schedule_adopt(&best, &trial);
@@ -117,15 +130,48 @@ static bool buy_room(Search *search, Schedule *schedule, size_t pool)
     return isfinite(least);
 }
 
-void repair_rules(Search *search, Schedule *schedule)
+static void mend_pools(const Repair *repair, Schedule *schedule)
 {
-    size_t pools = search->problem->site->pool_count;
+    size_t pools = repair->search->problem->site->pool_count;
     /* Mending one pool can make room for another's tenants. */
     for (size_t added = 1; added;) {
         added = 0;
         for (size_t pool = 0; pool < pools; pool++)
-            added += move_out(search, schedule, pool);
+            added += move_out(repair, schedule, pool);
         for (size_t pool = 0; pool < pools && !added; pool++)
-            added += is_broken(schedule, pool) && buy_room(search, schedule, pool);
+            added += is_broken(repair, schedule, pool) && buy_room(repair, schedule, pool);
+    }
+}
+
+/* The fullest pool that is still past its capacity after moves made for its space, or NO_INDEX. */
+static size_t mended_in_vain(const Schedule *schedule)
+{
+    size_t worst = NO_INDEX;
+    double most = 0;
+    for (size_t i = 0; i < schedule->move_count; i++) {
+        const Move *move = &schedule->moves[i];
+        double excess =
+            move->purpose == FOR_SPACE ? rules_breach(schedule, move->from).excess_bytes : 0;
+        if (excess > most) {
+            most = excess;
+            worst = move->from;
+        }
+    }
+    return worst;
+}
+
+/* Pools are given up one at a time, since the room that one took in vain may mend another. */
+void repair_rules(Search *search, Schedule *schedule)
+{
+    AUTO_FREE bool *overfull = NEW(bool, search->problem->site->pool_count);
+    for (;;) {
+        AUTO(schedule_free) Schedule trial = schedule_copy(schedule);
+        mend_pools(&(Repair){search, overfull}, &trial);
+        size_t pool = mended_in_vain(&trial);
+        if (pool == NO_INDEX) {
+            schedule_adopt(schedule, &trial);
+            return;
+        }
+        overfull[pool] = true;
     }
 }

@@ -10,8 +10,6 @@ typedef struct {
     size_t item;
     Time ready; /* it is ordered its lead time before */
     Purpose purpose;
-    size_t runner_up;        /* the item that came second when this one was chosen, or NO_INDEX */
-    double runner_up_behind; /* by this much money */
 } Purchase;
 
 typedef struct {

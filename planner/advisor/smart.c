@@ -49,36 +49,21 @@ static Branch migration_branch(Tree *tree, const Outlook *outlook)
     return branch;
 }
 
-static Purchase *new_purchase(const Branch *branch)
-{
-    return &branch->schedule.purchases[branch->schedule.purchase_count - 1];
-}
-
-/* The best of the catalog, which remembers the second best. */
+/* The best of the catalog. */
 static Branch provision_branch(Tree *tree, const Outlook *outlook)
 {
     Branch best = {.cost = INFINITY};
-    size_t second = NO_INDEX;
-    double second_cost = INFINITY;
     for (size_t item = 0; item < tree->search->problem->site->catalog_count; item++) {
         AUTO(branch_free) Branch branch = {schedule_copy(tree->schedule), INFINITY, 0};
         if (!provision_tool(tree->search, &branch.schedule, outlook, item))
             continue;
-        branch.finish = new_purchase(&branch)->ready;
+        branch.finish = branch.schedule.purchases[branch.schedule.purchase_count - 1].ready;
         cost_branch(tree, outlook, &branch);
         if (branch.cost < best.cost) {
             Branch beaten = best;
             best = branch;
             branch = beaten;
         }
-        if (branch.cost < second_cost && branch.schedule.purchase_count) {
-            second = new_purchase(&branch)->item;
-            second_cost = branch.cost;
-        }
-    }
-    if (best.schedule.purchase_count) {
-        new_purchase(&best)->runner_up = second;
-        new_purchase(&best)->runner_up_behind = second_cost - best.cost;
     }
     return best;
 }

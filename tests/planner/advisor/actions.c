@@ -78,6 +78,17 @@ Test(actions, a_purchase_is_bridged_by_throttles_and_followed_by_a_move)
     assert_near(plan.spend, 5000 + 270 + 1, 1e-9);
 }
 
+Test(actions, a_purchase_is_justified_only_by_figures_for_the_whole_window)
+{
+    AUTO(plan_free)
+    Plan plan = plan_of("budget: 5000\n" ONE_POOL CROWD "catalog:\n"
+                        "- {name: cheap, cost: 100, capacity: 1TB, " FAST_SPEC "}\n"
+                        "- {name: dear, cost: 200, capacity: 1TB, " FAST_SPEC "}\n");
+    const char *reason = find_action(&plan, ACTION_PROVISION, NULL)->reason;
+    assert_contains(reason, "saves 287,");
+    assert_lacks(reason, "behind");
+}
+
 Test(actions, a_lead_time_longer_than_a_sub_window_is_ordered_in_time_and_no_sooner)
 {
     AUTO(plan_free)
@@ -154,6 +165,33 @@ Test(actions, broken_rules_are_repaired_though_no_utility_is_at_stake)
     cr_assert_eq(count_actions(&together, ACTION_PROVISION), 1);
     assert_contains(find_action(&together, ACTION_MIGRATE, "b")->reason, "b and a must be apart");
     cr_assert(!full.problems.count && !together.problems.count);
+}
+
+Test(actions, nothing_is_spent_on_a_pool_that_would_stay_past_its_capacity)
+{
+    static const char *const sites[] = {
+        TWO_POOLS "workloads:\n" IDLE("big", "size: 2TB, pinned: true") IDLE("b", "size: 9GB"),
+        ONE_POOL "workloads:\n" IDLE("big", "size: 2TB, pinned: true") IDLE("b", "size: 9GB")
+            SHELF("cost: 9"),
+        TWO_POOLS "workloads:\n" IDLE("big", "size: 2TB") IDLE("b", "size: 9GB") SHELF("cost: 9"),
+    };
+    for (size_t i = 0; i < COUNT_OF(sites); i++) {
+        AUTO(plan_free) Plan plan = plan_of("budget: 99\n%s", sites[i]);
+        cr_assert(!plan.action_count && plan.problems.count == 1, "site %zu", i);
+    }
+}
+
+Test(actions, a_pool_that_cannot_be_mended_leaves_the_room_to_one_that_can_and_still_parts_rivals)
+{
+    AUTO(plan_free)
+    Plan plan =
+        plan_of(TWO_POOLS "- {name: r, capacity: 1TB, " SPEC
+                          "}\nworkloads:\n" IDLE("big", "size: 2TB, pinned: true")
+                              IDLE("b", "size: 900GB") IDLE("rival", "size: 1GB, apart_from: [big]")
+                                  TENANT("c", "q", "1", "size: 600GB, pinned: true, " STEADY("1"))
+                                      TENANT("d", "q", "1", "size: 600GB, " STEADY("1")));
+    cr_assert(plan.action_count == 2 && find_action(&plan, ACTION_MIGRATE, "rival"));
+    cr_assert_str_eq(find_action(&plan, ACTION_MIGRATE, "d")->to, "r");
 }
 
 Test(actions, what_no_action_can_solve_is_named)
