@@ -1,7 +1,6 @@
 #include "cli/plan_view.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "cli/client.h"
 #include "common/console/table.h"
@@ -19,6 +18,22 @@ static void add_cost_row(Table *table, const char *label, double without, double
     TABLE_ROW(table, label, number_phrase(without).text, number_phrase(with).text);
 }
 
+/* The budget covers prices alone, and an item with a lifetime is charged only a share of its own.
+ */
+static void add_spend_rows(Table *table, const Plan *plan)
+{
+    double prices = 0;
+    for (size_t i = 0; i < plan->action_count; i++)
+        prices += plan->actions[i].kind == ACTION_PROVISION ? plan->actions[i].price : 0;
+    add_cost_row(table,
+                 phrase("Purchase prices (budget %s)", number_phrase(plan->budget).text).text, 0,
+                 prices);
+    add_cost_row(table,
+                 plan->spend < prices ? "Spent: this window's share of all costs"
+                                      : "Spent, with upkeep and moves",
+                 0, plan->spend);
+}
+
 static void print_costs(const Plan *plan)
 {
     const Outcome *without = &plan->without_action, *with = &plan->with_plan;
@@ -32,20 +47,13 @@ static void print_costs(const Plan *plan)
     add_cost_row(&table, "Hours held below a promised rate", without->hours_held, with->hours_held);
     add_cost_row(&table, phrase("Utility lost (of %s)", number_phrase(plan->max_utility).text).text,
                  without->loss, with->loss);
-    add_cost_row(&table, phrase("Spent (budget %s)", number_phrase(plan->budget).text).text, 0,
-                 plan->spend);
+    add_spend_rows(&table, plan);
     table_print(&table, stdout);
 }
 
-/* A date is enough for midnight, and a window longer than a year needs the year. */
 static Phrase when(const Plan *plan, Time time)
 {
-    if (plan->end - plan->start > 365 * DAY)
-        return phrase("%s %.5s", date_phrase(time).text, time_rfc3339(time).text + 11);
-    Phrase moment = moment_phrase(time);
-    if (time % DAY == 0)
-        *strrchr(moment.text, ' ') = '\0';
-    return moment;
+    return brief_moment_phrase(time, plan->end - plan->start);
 }
 
 static bool same_throttle(const Action *a, const Action *b)
@@ -82,8 +90,10 @@ static void add_throttles(Table *table, const Plan *plan, size_t first, bool *sh
     if (count > 1)
         buffer_format(&text, ", %zu times, %s h in all", count,
                       number_phrase((double)seconds / HOUR).text);
-    TABLE_ROW(table, phrase("%s to %s", when(plan, lead->start).text, when(plan, end).text).text,
-              text.data, lead->reason);
+    if (count > 1 || lead->limit_count > 1)
+        buffer_add(&text, "; --json has each limit");
+    TABLE_ROW(table, span_phrase(lead->start, end, plan->end - plan->start).text, text.data,
+              lead->reason);
 }
 
 static char *describe(const Plan *plan, const Action *action)
@@ -148,7 +158,7 @@ bool plan_print(const Arguments *arguments, const json_t *json, Error *error)
     if (plan.action_count)
         print_schedule(&plan);
     else if (plan.problems.count)
-        puts("No action is worth taking.");
+        puts("This plan has no action. What is not solved, and why, is below.");
     else if (plan.confident)
         puts("Nothing to do: every goal holds through the window.");
     else

@@ -106,6 +106,34 @@ Phrase moment_phrase(Time time)
     return calendar_phrase(time, "%-d %b %H:%M");
 }
 
+static Phrase day_phrase(Time time, Time window)
+{
+    enum { LONGEST_WITH_NO_YEAR = 180 * DAY };
+    return window > LONGEST_WITH_NO_YEAR ? date_phrase(time) : calendar_phrase(time, "%-d %b");
+}
+
+Phrase moment_phrase_in(Time time, Time window)
+{
+    return phrase("%s %s", day_phrase(time, window).text, calendar_phrase(time, "%H:%M").text);
+}
+
+Phrase brief_moment_phrase(Time time, Time window)
+{
+    return time % DAY ? moment_phrase_in(time, window) : day_phrase(time, window);
+}
+
+Phrase span_phrase(Time start, Time end, Time window)
+{
+    if (start % DAY == 0 && end % DAY == 0)
+        return phrase("%s to %s", day_phrase(start, window).text, day_phrase(end, window).text);
+    if (time_floor(start, DAY) != time_floor(end, DAY))
+        return phrase("%s to %s", moment_phrase_in(start, window).text,
+                      moment_phrase_in(end, window).text);
+    const char *clock = end - start < MINUTE ? "%H:%M:%S" : "%H:%M";
+    return phrase("%s %s to %s", day_phrase(start, window).text, calendar_phrase(start, clock).text,
+                  calendar_phrase(end, clock).text);
+}
+
 Time time_floor(Time time, Time step)
 {
     return time - (time % step + step) % step;

@@ -24,6 +24,11 @@ bool time_from_parts(int year, int month, int day, int hour, int minute, int sec
 Phrase time_rfc3339(Time time);  /* "2026-01-05T22:00:00Z" */
 Phrase date_phrase(Time time);   /* "5 Jan 2026" */
 Phrase moment_phrase(Time time); /* "5 Jan 22:00" */
+/* The same, and with the year if it is one of the moments of a `window` long enough to need it. */
+Phrase moment_phrase_in(Time time, Time window);
+/* Leaves out what goes without saying: "5 Jan", "5 Jan to 7 Jan", "5 Jan 00:00 to 00:06". */
+Phrase brief_moment_phrase(Time time, Time window);
+Phrase span_phrase(Time start, Time end, Time window);
 
 Time time_floor(Time time, Time step);
 Time time_ceil(Time time, Time step);

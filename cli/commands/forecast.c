@@ -45,6 +45,13 @@ static Time step_time(const json_t *report, size_t step)
     return json_get_time(report, "start") + (Time)(step * json_get_count(report, "step_seconds"));
 }
 
+static Phrase step_phrase(const json_t *report, size_t step)
+{
+    const json_t *first = json_array_get(json_object_get(report, "workloads"), 0);
+    Time end = step_time(report, json_array_size(json_object_get(first, "iops")));
+    return moment_phrase_in(step_time(report, step), end - step_time(report, 0));
+}
+
 static void print_csv_rows(const json_t *report, const json_t *workload)
 {
     AUTO(buffer_free) Buffer out = {0};
@@ -76,7 +83,7 @@ static void add_summary(Table *table, const json_t *report, const json_t *worklo
         return;
     }
     TABLE_ROW(table, name, number_phrase(mean(iops, count)).text, number_phrase(iops[peak]).text,
-              moment_phrase(step_time(report, peak)).text, number_phrase(high[peak]).text,
+              step_phrase(report, peak).text, number_phrase(high[peak]).text,
               percent_cell(json_get_figure(workload, "error")).text,
               duration_phrase(json_get_figure(workload, "history_seconds")).text,
               json_get_text(workload, "method"));
@@ -113,8 +120,8 @@ static bool run(const Arguments *arguments, Error *error)
         return true;
     }
     size_t steps = json_array_size(json_object_get(json_array_get(workloads, 0), "iops"));
-    printf("Demand in IOPS, %s to %s UTC\n\n", moment_phrase(step_time(report, 0)).text,
-           moment_phrase(step_time(report, steps)).text);
+    printf("Demand in IOPS, %s to %s UTC\n\n", step_phrase(report, 0).text,
+           step_phrase(report, steps).text);
     AUTO(table_free) Table table = {.align = "lrrlrrrw"};
     TABLE_ROW(&table, "Workload", "Mean", "Peak", "At", "95% below", "Error", "History", "Method");
     json_array_foreach (workloads, index, workload)

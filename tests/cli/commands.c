@@ -66,12 +66,25 @@ Test(commands, the_wrong_kind_of_file_is_sent_to_the_right_place)
 Test(commands, the_readmes_first_plan_buys_moves_and_throttles_beside_doing_nothing)
 {
     AUTO(run_free) Run run = HEADROOM("plan", SMALL_SITE);
-    static const char *const parts[] = {"do nothing", "Spent (budget 8,000)", "order shelf (5,000)",
-                                        "move orders from array to shelf-1", "throttle backup to"};
+    static const char *const parts[] = {"do nothing",
+                                        "Purchase prices (budget 8,000)",
+                                        "Spent, with upkeep and moves",
+                                        "--json",
+                                        "order shelf (5,000)",
+                                        "move orders from array to shelf-1",
+                                        "throttle backup to"};
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         assert_contains(run.out, parts[i]);
     cr_assert_str_empty(run.err);
     assert_lacks(run.out, "approve");
+}
+
+Test(commands, a_years_plan_and_forecast_give_the_year)
+{
+    assert_prints(HEADROOM("plan", SMALL_SITE, "--window", "365d"), "\n4 Jan 2027 ");
+    assert_prints(
+        HEADROOM("forecast", generated_history("history.csv", HISTORY_END), "--window", "365d"),
+        "5 Jan 2026 00:00 to 5 Jan 2027 00:00");
 }
 
 Test(commands, flags_win_over_the_site)

@@ -71,3 +71,13 @@ Test(timestamp, impossible_times_are_refused)
         cr_assert_not(time_parse(wrong[i], &time, &error), "%s", wrong[i]);
     }
 }
+
+Test(units, a_span_reads_the_same_at_both_ends_and_has_the_year_in_a_long_window)
+{
+    const Time day = 1767571200;
+    cr_assert_str_eq(span_phrase(day, day + 6 * MINUTE, WEEK).text, "5 Jan 00:00 to 00:06");
+    cr_assert_str_eq(span_phrase(day, day + 6, WEEK).text, "5 Jan 00:00:00 to 00:00:06");
+    cr_assert_str_eq(span_phrase(day, day + 30 * HOUR, WEEK).text, "5 Jan 00:00 to 6 Jan 06:00");
+    cr_assert_str_eq(span_phrase(day, day + DAY, WEEK).text, "5 Jan to 6 Jan");
+    cr_assert_str_eq(span_phrase(day, day + 365 * DAY, 365 * DAY).text, "5 Jan 2026 to 5 Jan 2027");
+}
