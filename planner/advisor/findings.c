@@ -3,160 +3,171 @@
 #include "common/memory.h"
 #include "common/numbers.h"
 #include "common/units.h"
-#include "planner/advisor/rules.h"
+#include "planner/advisor/breaches.h"
+#include "planner/advisor/obstacles.h"
 
 /* Beside real actions, less trouble than this on a pool, such as a copy's, is not worth a line. */
 #define FEWEST_HOURS 1.0
 #define LEAST_LOSS_SHARE 0.001
+/* Below this, most of a station's latency is what it has when idle, so load is not the cause. */
+#define LEAST_BUSY 0.5
 
 enum { NAMES_IN_A_LINE = 4 };
 
-static void name_breaches(const Verdict *verdict, size_t pool, Plan *plan)
-{
-    Breach breach = rules_breach(verdict->schedule, pool);
-    if (breach.excess_bytes > 0)
-        sentences_add(&plan->problems,
-                      "%s holds %s more than its capacity, and what can move fits nowhere else in "
-                      "time. Free space, or allow a purchase.",
-                      pool_name(verdict, pool), size_phrase(breach.excess_bytes).text);
-    if (breach.together[0] != NO_INDEX)
-        sentences_add(&plan->problems,
-                      "%s and %s must be apart, and stay together on %s: neither can be moved to "
-                      "a pool with room in time.",
-                      tenant_name(verdict, breach.together[0]),
-                      tenant_name(verdict, breach.together[1]), pool_name(verdict, pool));
-}
-
-static double idle_latency(const Verdict *verdict, size_t tenant, size_t pool)
-{
-    const Problem *problem = verdict->problem;
-    const Hardware *hardware = pool_hardware(verdict->schedule, pool);
-    size_t path[2 * LONGEST_PATH];
-    size_t length = path_join(&problem->tenants[tenant].workload->path, hardware->path, path);
-    double latency_s = hardware->curve.idle_s;
-    for (size_t i = 0; i < length; i++)
-        latency_s += problem->hardware[component_hardware(problem, path[i])].curve.idle_s;
-    return latency_s;
-}
-
-static bool goal_is_out_of_reach(const Verdict *verdict, size_t tenant, size_t pool)
-{
-    return idle_latency(verdict, tenant, pool) >=
-           verdict->problem->tenants[tenant].tiers.items[0].latency_s;
-}
-
-static void name_hopeless_goal(const Verdict *verdict, size_t tenant, size_t pool, Plan *plan)
-{
-    const Workload *workload = verdict->problem->tenants[tenant].workload;
-    double idle_s = idle_latency(verdict, tenant, pool);
-    sentences_add(
-        &plan->problems, "%s cannot meet its %s goal on %s, which takes %s even when idle%s. %s",
-        workload->name, duration_phrase(workload->goal_s).text, pool_name(verdict, pool),
-        duration_phrase(idle_s).text, idle_s < workload->goal_s ? ", inside the margin" : "",
-        workload->pinned ? "Loosen the goal, or unpin it."
-                         : "Loosen the goal, or give it room on a faster pool.");
-}
-
-static void add_why_no_purchase(Buffer *text, const Verdict *verdict)
-{
-    const Problem *problem = verdict->problem;
-    double cheapest = INFINITY, left = schedule_budget_left(verdict->schedule);
-    bool allowed = false;
-    for (size_t item = 0; item < problem->site->catalog_count; item++) {
-        cheapest = fmin(cheapest, problem->site->catalog[item].cost);
-        allowed |= rules_allow_purchase(verdict->schedule, item);
-    }
-    if (isinf(cheapest))
-        buffer_add(text, "the site has no catalog to buy from");
-    else if (cheapest > left)
-        buffer_format(text, "the cheapest purchase is %s, with %s of the budget left",
-                      number_phrase(cheapest).text, number_phrase(left).text);
-    else if (!allowed)
-        buffer_add(text, "nothing within the budget would arrive in time");
-    else if (!problem->may_buy)
-        buffer_add(text, "history is too short to justify a purchase");
-    else
-        buffer_format(text, "no %spurchase pays for itself in this window",
-                      verdict->schedule->purchase_count ? "further " : "");
-}
-
-static void add_why_it_stays(Buffer *text, const Verdict *verdict, size_t pool, Time end)
-{
-    const Schedule *schedule = verdict->schedule;
-    AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
-    bool any_movable = false;
-    for (size_t i = 0; i < stays.count; i++)
-        any_movable |= verdict->problem->tenants[stays.items[i].tenant].movable;
-    for (size_t i = 0; i < schedule->move_count; i++) {
-        const Move *move = &schedule->moves[i];
-        if ((move->from == pool || move->to == pool) && move->copy.end >= end) {
-            buffer_add(text, " It ends when the moves do.");
-            return;
-        }
-    }
-    if (!any_movable) {
-        buffer_add(text, " Every workload there is pinned, or has no size.");
-        return;
-    }
-    buffer_format(text, " No %smove pays, and ", schedule->move_count ? "further " : "");
-    add_why_no_purchase(text, verdict);
-    buffer_add(text, ".");
-}
-
-/* The tenants in trouble on one pool, together. */
+/* The tenants whose trouble comes from one pool, or from one component. */
 typedef struct {
+    size_t pool, component; /* one is NO_INDEX */
     Account sum;
-    const char **names;
-    size_t count;
+    Names names;
+    bool is_guess; /* some of their demand is */
 } Crowd;
 
-static void join_crowd(Crowd *crowd, const char *name, const Account *account)
+static void join_crowd(Crowd *crowd, const Tenant *tenant, const Account *account)
 {
     Account *sum = &crowd->sum;
-    PUSH(crowd->names, crowd->count, name);
+    names_add(&crowd->names, tenant->workload->name);
+    crowd->is_guess |= tenant->grade <= HISTORY_TOO_SHORT;
     sum->outcome.loss += account->outcome.loss;
     sum->outcome.hours_missed += account->outcome.hours_missed;
     sum->outcome.hours_held += account->outcome.hours_held;
     sum->trouble = (Span){time_min(sum->trouble.start, account->trouble.start),
                           time_max(sum->trouble.end, account->trouble.end)};
     sum->foreseen = time_max(sum->foreseen, account->foreseen);
+    sum->bottleneck.busy = fmax(sum->bottleneck.busy, account->bottleneck.busy);
 }
 
-static void name_crowd(const Verdict *verdict, size_t pool, const Crowd *crowd, Plan *plan)
+/* Whether the tenant, on that pool, loads what the crowd suffers from. */
+static bool loads(const Verdict *verdict, const Crowd *crowd, size_t tenant, size_t pool)
+{
+    const Problem *problem = verdict->problem;
+    return pool == crowd->pool ||
+           path_crosses(problem, pool_hardware(verdict->schedule, pool)->path, crowd->component) ||
+           path_crosses(problem, &problem->tenants[tenant].workload->path, crowd->component);
+}
+
+/* The last move in or out, if the trouble is over by its end; or NULL. */
+static const Move *closing_move(const Verdict *verdict, const Crowd *crowd)
+{
+    const Move *last = NULL;
+    for (size_t i = 0; i < verdict->schedule->move_count; i++) {
+        const Move *move = &verdict->schedule->moves[i];
+        if ((loads(verdict, crowd, move->tenant, move->from) ||
+             loads(verdict, crowd, move->tenant, move->to)) &&
+            move->copy.end >= (last ? last->copy.end : crowd->sum.trouble.end))
+            last = move;
+    }
+    return last;
+}
+
+static void add_wait(Buffer *text, const Verdict *verdict, const Crowd *crowd, const Move *move)
+{
+    const Site *site = verdict->problem->site;
+    Time ready = pool_ready(verdict->schedule, move->to);
+    buffer_add(text, " It ends when the moves do");
+    if (ready > crowd->sum.trouble.start) {
+        const CatalogItem *item =
+            &site->catalog[verdict->schedule->purchases[move->to - site->pool_count].item];
+        if (ready == verdict->problem->window.start + item_lead_time(item))
+            buffer_format(text, ", and they wait for %s, which has a lead time of %s",
+                          pool_name(verdict, move->to), duration_phrase(item->lead_time_s).text);
+    }
+    buffer_add(text, ".");
+}
+
+static void add_why_it_stays(Buffer *text, const Verdict *verdict, const Crowd *crowd,
+                             const Offer *offer)
+{
+    const Move *closing = closing_move(verdict, crowd);
+    if (closing) {
+        add_wait(text, verdict, crowd, closing);
+        return;
+    }
+    Trouble trouble = {
+        .component = crowd->component, .deadline = crowd->sum.trouble.end, .offer = offer};
+    for (size_t tenant = 0; tenant < verdict->problem->tenant_count; tenant++) {
+        Time settled;
+        if (loads(verdict, crowd, tenant, tenant_home(verdict->schedule, tenant, &settled)))
+            PUSH(trouble.tenants.items, trouble.tenants.count, tenant);
+    }
+    obstacles_add(text, verdict, &trouble);
+    free(trouble.tenants.items);
+}
+
+static void add_complaint(Buffer *text, const Verdict *verdict, const Crowd *crowd)
+{
+    const Account *sum = &crowd->sum;
+    Span window = verdict->problem->window;
+    buffer_format(text, "%s%s %s ", crowd->is_guess ? "On too little history to be sure, " : "",
+                  bottleneck_name(verdict, sum->bottleneck, crowd->pool),
+                  crowd->is_guess ? "seems" : "is");
+    if (sum->bottleneck.busy < LEAST_BUSY)
+        buffer_format(text, "too slow for its goals, though only %.0f%% busy,",
+                      100 * sum->bottleneck.busy);
+    else
+        buffer_format(text, "too busy %s",
+                      sum->foreseen == NO_TIME ? "in bursts like those in history" : "at times");
+    buffer_format(
+        text, " from %s",
+        span_phrase(sum->trouble.start, sum->trouble.end, window.end - window.start).text);
+}
+
+static void name_crowd(const Verdict *verdict, const Crowd *crowd, const Offer *offer, Plan *plan)
 {
     const Outcome *outcome = &crowd->sum.outcome;
-    AUTO_FREE char *names = text_list(crowd->names, crowd->count, NAMES_IN_A_LINE, false);
+    AUTO_FREE char *names = text_list((const char *const *)crowd->names.text, crowd->names.count,
+                                      NAMES_IN_A_LINE, false);
     AUTO(buffer_free) Buffer text = {0};
-    buffer_format(&text, "%s is too busy%s between %s and %s: ", pool_name(verdict, pool),
-                  crowd->sum.foreseen == NO_TIME ? " in bursts like those in history" : " at times",
-                  moment_phrase(crowd->sum.trouble.start).text,
-                  moment_phrase(crowd->sum.trouble.end).text);
-    buffer_format(&text, "%s lose%s %s (%s h past a latency goal, %s h below a promised rate).",
-                  names, crowd->count == 1 ? "s" : "", number_phrase(outcome->loss).text,
+    add_complaint(&text, verdict, crowd);
+    buffer_format(&text, ": %s lose%s %s (%s h past a latency goal, %s h below a promised rate).",
+                  names, crowd->names.count == 1 ? "s" : "", number_phrase(outcome->loss).text,
                   number_phrase(outcome->hours_missed).text,
                   number_phrase(outcome->hours_held).text);
-    add_why_it_stays(&text, verdict, pool, crowd->sum.trouble.end);
+    add_why_it_stays(&text, verdict, crowd, offer);
     sentences_add(&plan->problems, "%s", text.data);
 }
 
-static void name_trouble(const Verdict *verdict, size_t pool, Plan *plan)
+static void gather_on(const Verdict *verdict, size_t pool, Crowd *crowd)
 {
-    Crowd crowd = {.sum = {.trouble = {END_OF_TIME, NO_TIME}, .foreseen = NO_TIME}};
     for (size_t tenant = 0; tenant < verdict->problem->tenant_count; tenant++) {
         const Account *account = ledger_account(&verdict->planned, tenant, pool);
-        Time settled;
-        if (account->outcome.loss <= 0)
-            continue;
-        if (!goal_is_out_of_reach(verdict, tenant, pool))
-            join_crowd(&crowd, tenant_name(verdict, tenant), account);
-        else if (tenant_home(verdict->schedule, tenant, &settled) == pool)
-            name_hopeless_goal(verdict, tenant, pool, plan);
+        if (account->outcome.loss > 0 && account->bottleneck.component == crowd->component &&
+            !goal_is_hopeless(verdict, tenant, pool))
+            join_crowd(crowd, &verdict->problem->tenants[tenant], account);
     }
+}
+
+static void name_trouble(const Verdict *verdict, size_t pool, size_t component, const Offer *offer,
+                         Plan *plan)
+{
+    Crowd crowd = {.pool = pool,
+                   .component = component,
+                   .sum = {.trouble = {END_OF_TIME, NO_TIME},
+                           .foreseen = NO_TIME,
+                           .bottleneck.component = component}};
+    for (size_t p = 0; p < schedule_pool_count(verdict->schedule); p++)
+        if (p == pool || pool == NO_INDEX)
+            gather_on(verdict, p, &crowd);
     double hours = crowd.sum.outcome.hours_missed + crowd.sum.outcome.hours_held;
     bool costly = crowd.sum.outcome.loss > LEAST_LOSS_SHARE * plan->max_utility;
-    if (crowd.count && (hours >= FEWEST_HOURS || costly || !plan->action_count))
-        name_crowd(verdict, pool, &crowd, plan);
-    free(crowd.names);
+    if (crowd.names.count && (hours >= FEWEST_HOURS || costly || !plan->action_count))
+        name_crowd(verdict, &crowd, offer, plan);
+    names_free(&crowd.names);
+}
+
+static void name_losses(const Verdict *verdict, const Offer *offer, Plan *plan)
+{
+    const Problem *problem = verdict->problem;
+    for (size_t tenant = 0; tenant < problem->tenant_count; tenant++) {
+        Time settled;
+        size_t home = tenant_home(verdict->schedule, tenant, &settled);
+        if (ledger_account(&verdict->planned, tenant, home)->outcome.loss > 0 &&
+            goal_is_hopeless(verdict, tenant, home))
+            hopeless_goal_name(verdict, tenant, home, offer, plan);
+    }
+    for (size_t pool = 0; pool < schedule_pool_count(verdict->schedule); pool++)
+        name_trouble(verdict, pool, NO_INDEX, offer, plan);
+    for (size_t i = 0; i < problem->site->component_count; i++)
+        name_trouble(verdict, NO_INDEX, component_hardware(problem, i), offer, plan);
 }
 
 /* By how much of its goal a tenant uses or, with no goal, how much of its pool. */
@@ -169,7 +180,7 @@ static char *nearest_risk(const Verdict *verdict)
         for (size_t pool = 0; pool < schedule_pool_count(verdict->schedule); pool++) {
             const Account *account = ledger_account(&verdict->planned, tenant, pool);
             double goal_s = verdict->problem->tenants[tenant].workload->goal_s;
-            double nearness = known_or(account->peak_latency_s / goal_s, account->peak_busy);
+            double nearness = known_or(account->peak_latency_s / goal_s, account->peak.busy);
             if (nearness <= most || !pool_hardware(verdict->schedule, pool)->judged)
                 continue;
             most = nearness;
@@ -182,8 +193,9 @@ static char *nearest_risk(const Verdict *verdict)
         return NULL;
     double goal_s = verdict->problem->tenants[who].workload->goal_s;
     return format_text(
-        "%s is %.0f%% busy on %s, when %s sees %s%s.", pool_name(verdict, where),
-        100 * nearest->peak_busy, moment_phrase(nearest->peak_time).text, tenant_name(verdict, who),
+        "%s is %.0f%% busy on %s, when %s sees %s%s.",
+        bottleneck_name(verdict, nearest->peak, where), 100 * nearest->peak.busy,
+        verdict_moment(verdict, nearest->peak_time).text, tenant_name(verdict, who),
         duration_phrase(nearest->peak_latency_s).text,
         isnan(goal_s) ? "" : phrase(" against its %s goal", duration_phrase(goal_s).text).text);
 }
@@ -191,9 +203,13 @@ static char *nearest_risk(const Verdict *verdict)
 void findings_add(const Verdict *verdict, Plan *plan)
 {
     for (size_t pool = 0; pool < schedule_pool_count(verdict->schedule); pool++)
-        name_breaches(verdict, pool, plan);
-    for (size_t pool = 0; pool < schedule_pool_count(verdict->schedule); pool++)
-        name_trouble(verdict, pool, plan);
-    if (verdict->planned.total.loss <= 0)
+        breaches_name(verdict, pool, plan);
+    if (verdict->planned.total.loss <= 0) {
         plan->nearest_risk = nearest_risk(verdict);
+    } else if (plan->real_money) {
+        name_losses(verdict, NULL, plan);
+    } else {
+        AUTO(offer_free) Offer offer = best_offer(verdict);
+        name_losses(verdict, &offer, plan);
+    }
 }

@@ -4,7 +4,10 @@
 #include "planner/advisor/ration.h"
 #include "planner/advisor/walk.h"
 
-static const Account empty_account = {.trouble.start = NO_TIME, .foreseen = NO_TIME};
+static const Account empty_account = {.trouble.start = NO_TIME,
+                                      .foreseen = NO_TIME,
+                                      .bottleneck.component = NO_INDEX,
+                                      .peak.component = NO_INDEX};
 
 typedef struct {
     Ledger *ledger;
@@ -70,6 +73,17 @@ static void add_to(Outcome *outcome, const Member *member, double hours)
     outcome->hours_held += is_held(member) ? hours : 0;
 }
 
+static void note_trouble(const Clerk *clerk, const Member *member, Account *account)
+{
+    if (account->trouble.start == NO_TIME)
+        account->trouble.start = clerk->stretch.start;
+    account->trouble.end = clerk->stretch.end;
+    if (member->loss > account->worst_loss) {
+        account->worst_loss = member->loss;
+        account->bottleneck = bottleneck_of(clerk->scene, member);
+    }
+}
+
 static void book(const Clerk *clerk, double weight)
 {
     for (size_t i = 0; i < clerk->scene->member_count; i++) {
@@ -79,11 +93,17 @@ static void book(const Clerk *clerk, double weight)
         add_to(&clerk->ledger->total, member, weight * hours_in(clerk->stretch));
         if (is_late(member) || is_held(member))
             clerk->ledger->hours_broken += weight * hours_in(clerk->stretch);
-        if (member->loss > 0 && account->trouble.start == NO_TIME)
-            account->trouble.start = clerk->stretch.start;
         if (member->loss > 0)
-            account->trouble.end = clerk->stretch.end;
+            note_trouble(clerk, member, account);
     }
+}
+
+static bool meets_a_copy(const Scene *scene, const Member *member)
+{
+    for (size_t i = 0; i < member->stop_count; i++)
+        if (scene->stations[member->stops[i]].copy_busy > 0)
+            return true;
+    return false;
 }
 
 static void note_likeliest(const Clerk *clerk)
@@ -93,9 +113,9 @@ static void note_likeliest(const Clerk *clerk)
         Account *account = account_of(clerk, member);
         if (member->loss > 0 && account->foreseen == NO_TIME)
             account->foreseen = clerk->stretch.start;
-        if (member->latency_s > account->peak_latency_s) {
+        if (member->latency_s > account->peak_latency_s && !meets_a_copy(clerk->scene, member)) {
             account->peak_latency_s = member->latency_s;
-            account->peak_busy = clerk->scene->stations[member->stops[0]].busy;
+            account->peak = bottleneck_of(clerk->scene, member);
             account->peak_time = clerk->stretch.start;
         }
     }

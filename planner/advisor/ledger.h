@@ -1,14 +1,18 @@
 /* What a finished schedule comes to under its written limits: for each tenant on each pool. */
 #pragma once
 
+#include "planner/advisor/bottleneck.h"
 #include "planner/advisor/throttle.h"
 
 typedef struct {
     Outcome outcome;
     Span trouble;  /* from its first loss to its last; starts at NO_TIME if there is none */
     Time foreseen; /* its first loss at the likeliest demand, or NO_TIME if only surprises lose */
-    /* When its latency comes nearest its goal, at the likeliest demand. */
-    double peak_latency_s, peak_busy;
+    double worst_loss;     /* money an hour */
+    Bottleneck bottleneck; /* at that worst */
+    /* When its latency comes nearest its goal, at the likeliest demand and with no copy running. */
+    double peak_latency_s;
+    Bottleneck peak;
     Time peak_time;
 } Account;
 

@@ -68,6 +68,13 @@ static inline size_t component_hardware(const Problem *problem, size_t component
     return problem->site->pool_count + problem->site->catalog_count + component;
 }
 
+/* Whether the path, which may be NULL, has this hardware; never if that is NO_INDEX. */
+static inline bool path_crosses(const Problem *problem, const Indices *path, size_t hardware)
+{
+    return path && hardware != NO_INDEX &&
+           indices_have(path, hardware - component_hardware(problem, 0));
+}
+
 static inline double tenant_demand(const Problem *problem, const Tenant *tenant, size_t slot,
                                    size_t line)
 {

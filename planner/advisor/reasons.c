@@ -9,6 +9,7 @@ typedef struct {
     size_t tenant, pool; /* `tenant` is NO_INDEX if nobody gains */
     double gain;         /* of that tenant */
     double group_gain;
+    Bottleneck bottleneck; /* of that tenant, before */
 } Beneficiary;
 
 /* Who gains most on the pool's group from `before` to `after`, which may be NULL for no loss. */
@@ -16,7 +17,7 @@ static Beneficiary find_beneficiary(const Verdict *verdict, size_t pool, const L
                                     const Ledger *after)
 {
     const Schedule *schedule = verdict->schedule;
-    Beneficiary best = {.tenant = NO_INDEX, .pool = pool};
+    Beneficiary best = {.tenant = NO_INDEX, .pool = pool, .bottleneck.component = NO_INDEX};
     for (size_t p = 0; p < schedule_pool_count(schedule); p++) {
         if (pool_group(schedule, p) != pool_group(schedule, pool))
             continue;
@@ -25,21 +26,31 @@ static Beneficiary find_beneficiary(const Verdict *verdict, size_t pool, const L
                           (after ? ledger_account(after, t, p)->outcome.loss : 0);
             best.group_gain += gain;
             if (gain > best.gain)
-                best = (Beneficiary){t, p, gain, best.group_gain};
+                best = (Beneficiary){t, p, gain, best.group_gain,
+                                     ledger_account(before, t, p)->bottleneck};
         }
     }
     return best;
 }
 
+static const char *culprit_name(const Verdict *verdict, Beneficiary victim)
+{
+    return bottleneck_name(verdict, victim.bottleneck, victim.pool);
+}
+
 static void add_harm(Buffer *text, const Verdict *verdict, Beneficiary victim)
 {
-    const char *pool = pool_name(verdict, victim.pool), *name = tenant_name(verdict, victim.tenant);
+    const char *culprit = culprit_name(verdict, victim),
+               *name = tenant_name(verdict, victim.tenant);
     double goal_s = verdict->problem->tenants[victim.tenant].workload->goal_s;
     if (isnan(goal_s))
-        buffer_format(text, "%s would not keep up with %s", pool, name);
-    else
+        buffer_format(text, "%s would not keep up with %s", culprit, name);
+    else if (victim.bottleneck.component == NO_INDEX)
         buffer_format(text, "%s would miss its %s goal on %s", name, duration_phrase(goal_s).text,
-                      pool);
+                      culprit);
+    else
+        buffer_format(text, "%s would be too busy for the %s goal of %s", culprit,
+                      duration_phrase(goal_s).text, name);
 }
 
 /* What doing nothing would bring on the pool. */
@@ -53,24 +64,25 @@ static void add_trouble(Buffer *text, const Verdict *verdict, size_t pool)
     Time foreseen = ledger_account(&verdict->idle, victim.tenant, victim.pool)->foreseen;
     if (foreseen == NO_TIME) {
         buffer_format(text, "bursts like those in history would crowd %s",
-                      pool_name(verdict, pool));
+                      culprit_name(verdict, victim));
         return;
     }
     add_harm(text, verdict, victim);
-    buffer_format(text, " from %s", moment_phrase(foreseen).text);
+    buffer_format(text, " from %s", verdict_moment(verdict, foreseen).text);
 }
 
 char *throttle_reason(const Verdict *verdict, size_t tenant, size_t pool)
 {
     Beneficiary best = find_beneficiary(verdict, pool, &verdict->unthrottled, &verdict->planned);
+    const Account *own = ledger_account(&verdict->planned, tenant, pool);
     if (best.tenant == NO_INDEX || best.group_gain <= 0)
-        return format_text("%s is forecast to be too busy for its goals", pool_name(verdict, pool));
+        return format_text("%s is forecast to be too busy for its goals",
+                           bottleneck_name(verdict, own->bottleneck, pool));
     Buffer text = {0};
     add_harm(&text, verdict, best);
-    buffer_format(&text, "; %s loses %s, and all throttles there save %s",
-                  tenant_name(verdict, tenant),
-                  number_phrase(ledger_account(&verdict->planned, tenant, pool)->outcome.loss).text,
-                  number_phrase(best.group_gain).text);
+    buffer_format(&text, "; throttles there save %s net, after the %s that %s loses",
+                  number_phrase(best.group_gain).text, number_phrase(own->outcome.loss).text,
+                  tenant_name(verdict, tenant));
     return buffer_take(&text);
 }
 
@@ -147,6 +159,11 @@ static const Move *first_move_to(const Schedule *schedule, size_t pool)
     return NULL;
 }
 
+static const char *outgrown_name(const Verdict *verdict, size_t pool)
+{
+    return culprit_name(verdict, find_beneficiary(verdict, pool, &verdict->idle, NULL));
+}
+
 char *purchase_reason(const Verdict *verdict, size_t index, bool real_money, double *break_even)
 {
     const Site *site = verdict->problem->site;
@@ -161,9 +178,9 @@ char *purchase_reason(const Verdict *verdict, size_t index, bool real_money, dou
     }
     AUTO(ledger_free) Ledger without = ledger_without(verdict, index);
     double hours = without.hours_broken - verdict->planned.hours_broken;
+    const char *culprit = first ? outgrown_name(verdict, first->from) : "the site";
     buffer_format(&text, "%s runs out of speed; saves %s more than moves and throttles alone",
-                  first ? pool_name(verdict, first->from) : "the site",
-                  number_phrase(without.total.loss - verdict->planned.total.loss).text);
+                  culprit, number_phrase(without.total.loss - verdict->planned.total.loss).text);
     if (hours > 0)
         *break_even = purchase_spend(verdict->problem, purchase) / hours;
     if (!real_money && hours > 0)

@@ -26,3 +26,15 @@ static inline const char *tenant_name(const Verdict *verdict, size_t tenant)
 {
     return verdict->problem->tenants[tenant].workload->name;
 }
+
+static inline const char *bottleneck_name(const Verdict *verdict, Bottleneck bottleneck,
+                                          size_t pool)
+{
+    return bottleneck.component == NO_INDEX ? pool_name(verdict, pool)
+                                            : verdict->problem->hardware[bottleneck.component].name;
+}
+
+static inline Phrase verdict_moment(const Verdict *verdict, Time time)
+{
+    return moment_phrase_in(time, verdict->problem->window.end - verdict->problem->window.start);
+}
