@@ -74,7 +74,7 @@ bool advise(const Site *site, const SampleSet *history, const Models *models,
     AUTO(verdict_free) Verdict verdict = verdict_of(&search, &schedule);
     *plan = publish(&verdict);
     plan->planner = copy_text(planner->name);
-    caveats_add(&problem, models, plan);
+    caveats_add(&problem, history, models, plan);
     if (search.cancelled)
         plan_free(plan);
     return !search.cancelled;

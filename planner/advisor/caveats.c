@@ -10,6 +10,7 @@ enum {
 
 typedef struct {
     const Problem *problem;
+    const SampleSet *history;
     const Models *models;
     Plan *plan;
 } Audit;
@@ -159,21 +160,63 @@ static void audit_workloads(const Audit *audit)
                       guessed, size_phrase(default_io_mix.size_bytes).text);
     if (unsized)
         sentences_add(warnings, "Without a \"size\" in the site, %s cannot be moved.", unsized);
-    /* The site's workloads come first among the models. */
-    size_t known = audit->problem->tenant_count, extra = audit->models->workload_count - known;
-    if (!extra)
-        return;
-    AUTO_FREE char *strangers =
-        text_list((const char *const *)audit->models->workload_names.text + known, extra,
-                  NAMES_IN_A_LINE, false);
-    sentences_add(warnings, "There are samples of %s, which the site lacks. That load is left out.",
-                  strangers);
 }
 
-void caveats_add(const Problem *problem, const Models *models, Plan *plan)
+/* Where a workload that the site lacks last ran. */
+typedef enum { ON_SITE_POOL, ON_UNSTATED_POOL, ON_OTHER_POOL, WHEREABOUTS } Whereabouts;
+
+static Whereabouts whereabouts_of(const Audit *audit, const char *name)
 {
-    Audit audit = {problem, models, plan};
+    SampleRun run = samples_of(audit->history, name, false);
+    NameId pool = run.count ? run.items[run.count - 1].pool : NO_NAME;
+    const char *pool_name = pool == NO_NAME ? name : audit->history->names.text[pool];
+    if (names_find(&audit->problem->site->pool_names, pool_name) != NO_NAME)
+        return ON_SITE_POOL;
+    return text_equal(pool_name, name) ? ON_UNSTATED_POOL : ON_OTHER_POOL;
+}
+
+static void audit_strangers(const Audit *audit, Whereabouts where)
+{
+    static const char *const effects[WHEREABOUTS] = {
+        [ON_SITE_POOL] = "That load ran on the site's pools. Their models count it, but the plan "
+                         "does not, so they may be busier than it says. Add it to \"workloads\".",
+        [ON_UNSTATED_POOL] =
+            "That load is left out. If it shares one of the site's pools, the "
+            "pool's model takes it for slowness, and is wrong: add it to \"workloads\".",
+        [ON_OTHER_POOL] = "That load ran on other pools, and is left out."};
+    AUTO_FREE const char **names = NULL;
+    size_t count = 0;
+    /* The site's workloads come first among the models. */
+    for (size_t i = audit->problem->tenant_count; i < audit->models->workload_count; i++)
+        if (whereabouts_of(audit, audit->models->workloads[i].name) == where)
+            PUSH(names, count, audit->models->workloads[i].name);
+    if (!count)
+        return;
+    AUTO_FREE char *list = text_list(names, count, NAMES_IN_A_LINE, false);
+    sentences_add(&audit->plan->warnings, "There are samples of %s, which the site lacks. %s", list,
+                  effects[where]);
+    audit->plan->confident &= where != ON_SITE_POOL;
+}
+
+static void audit_resolution(const Audit *audit)
+{
+    const Problem *problem = audit->problem;
+    if (problem->longest_exact_window)
+        sentences_add(
+            &audit->plan->warnings,
+            "This window is planned in steps of %s, each at its peak demand, so hours "
+            "missed, loss and the need to act are overstated. A window of up to %s avoids that.",
+            duration_phrase((double)problem->step).text,
+            duration_phrase((double)problem->longest_exact_window).text);
+}
+
+void caveats_add(const Problem *problem, const SampleSet *history, const Models *models, Plan *plan)
+{
+    Audit audit = {problem, history, models, plan};
     audit_history(&audit);
     audit_hardware(&audit);
     audit_workloads(&audit);
+    for (Whereabouts where = 0; where < WHEREABOUTS; where++)
+        audit_strangers(&audit, where);
+    audit_resolution(&audit);
 }

@@ -4,4 +4,5 @@
 #include "planner/advisor/problem.h"
 
 /* Sets the plan's warnings, the gravest first, and whether it is confident. */
-void caveats_add(const Problem *problem, const Models *models, Plan *plan);
+void caveats_add(const Problem *problem, const SampleSet *history, const Models *models,
+                 Plan *plan);

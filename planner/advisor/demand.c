@@ -24,22 +24,26 @@ static Time default_step(Time window)
     return MINUTE;
 }
 
-/* Fine enough that no demand changes inside a slot, however coarse the site's own step. */
+/* Up to MOST_SLOTS, so fine that no demand changes inside a slot, however coarse the site's step.
+ */
 void demand_choose_slots(Problem *problem)
 {
     const Site *site = problem->site;
     Time window = problem->window.end - problem->window.start;
     Time step = site->step ? site->step : default_step(window);
+    Time grain = 0; /* demand changes only at multiples of this; 0 if it never does */
     problem->line_count = 1;
     for (size_t i = 0; i < site->workload_count; i++) {
         const DeclaredDemand *declared = &site->workloads[i].demand;
         if (!declared->count)
             problem->line_count = 1 + REPLAYS;
         if (declared->count != 1)
-            step = common_step(step, declared->count ? declared->every : HOUR);
+            grain = common_step(grain, declared->count ? declared->every : HOUR);
     }
+    step = common_step(step, grain);
     problem->step = time_ceil(time_ceil(window, MOST_SLOTS) / MOST_SLOTS, step);
     problem->slot_count = (size_t)(time_ceil(window, problem->step) / problem->step);
+    problem->longest_exact_window = grain % problem->step ? MOST_SLOTS * step : 0;
 }
 
 static double declared_peak(const DeclaredDemand *declared, Time from, Time to)

@@ -49,6 +49,9 @@ typedef struct {
     /* Demand is constant within a slot. The last slot may be cut short. */
     Time step;
     size_t slot_count;
+    /* If demand does change within a slot, and so is taken at its peak: the longest window in
+     * which it would not. Else 0. */
+    Time longest_exact_window;
     /* Line 0 is the likeliest demand. Any others replay past surprises, and costs average them. */
     size_t line_count;
     Hardware *hardware; /* the site's pools, then its catalog, then its components */

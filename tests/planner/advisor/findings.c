@@ -134,3 +134,16 @@ Test(findings, a_long_plans_sentences_give_the_year)
     assert_contains(stuck.problems.items[0], "from 5 Jan 2026 to 5 Jan 2027");
     assert_contains(find_action(&moved, ACTION_MIGRATE, NULL)->reason, "from 5 Jan 2026 00:00");
 }
+
+Test(findings, a_window_too_long_for_its_demands_detail_says_that_it_overstates)
+{
+    static const char site[] =
+        "window: %dd\n" ONE_POOL
+        "workloads:\n" TENANT("a", "p", "1", "demand: {every: %s, iops: [1, 2]}");
+    AUTO(plan_free) Plan year = plan_of(site, 375, "1h");
+    AUTO(plan_free) Plan by_day = plan_of(site, 730, "1d");
+    AUTO(plan_free) Plan years = plan_of(site, 730, "1h");
+    cr_assert(!year.warnings.count && !by_day.warnings.count && years.warnings.count == 1);
+    assert_contains(years.warnings.items[0], "steps of 2 h, each at its peak");
+    assert_contains(years.warnings.items[0], "up to 375 days");
+}

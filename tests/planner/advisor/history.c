@@ -43,6 +43,23 @@ Test(history, old_history_and_workloads_that_the_site_lacks_are_pointed_out)
     assert_contains(plan.warnings.items[1], "stranger");
 }
 
+Test(history, a_workload_that_the_site_lacks_is_explained_by_where_it_ran)
+{
+    static const char *const cases[][2] = {{"p", "Their models count it, but the plan does not"},
+                                           {"stranger", "the pool's model takes it for slowness"},
+                                           {"far", "ran on other pools"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        AUTO(samples_free) SampleSet history = {0};
+        add_hours(&history, "a", 400, 10);
+        NameId pool = names_add(&history.names, cases[i][0]);
+        add_sample(&history, "stranger", MONDAY - HOUR, 10)->pool = pool;
+        AUTO(plan_free)
+        Plan plan = plan_with_history(ONE_POOL "workloads:\n" LEARNED("a"), &history);
+        assert_contains(plan.warnings.items[0], cases[i][1]);
+        cr_assert_eq(plan.confident, i > 0);
+    }
+}
+
 Test(history, growth_is_met_before_it_hurts)
 {
     AUTO(samples_free) SampleSet history = {0};
