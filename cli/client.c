@@ -1,11 +1,13 @@
 #include "cli/client.h"
 
+#include <pwd.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "common/document.h"
 #include "common/http.h"
 #include "common/memory.h"
+#include "common/names.h"
 #include "common/places.h"
 #include "common/textfile.h"
 
@@ -82,6 +84,14 @@ static json_t *understand(const HttpReply *reply, const Settings *settings, Erro
     return NULL;
 }
 
+/* For the audit log. */
+static const char *user_name(void)
+{
+    const struct passwd *user = getpwuid(geteuid());
+    const char *name = getenv("SUDO_USER") ? getenv("SUDO_USER") : user ? user->pw_name : "";
+    return name_check(name, &(Error){0}) ? name : NULL;
+}
+
 static json_t *call(const Arguments *arguments, HttpRequest request, const char *path, Error *error)
 {
     AUTO(settings_free) Settings settings = {0};
@@ -90,8 +100,13 @@ static json_t *call(const Arguments *arguments, HttpRequest request, const char 
     /* With no token, ask anyway: that the server is not running is the likelier thing to say. */
     Error no_token = {0};
     AUTO_FREE char *token = token_read(settings.token_file, &no_token);
-    AUTO_FREE char *url = format_text("%s/api/v1/%s", settings.server, path);
-    request.url = url;
+    AUTO(buffer_free) Buffer url = {0};
+    buffer_format(&url, "%s/api/v1/%s", settings.server, path);
+    if (text_equal(request.method, "POST")) {
+        url_add_parameter(&url, "by", user_name());
+        url_add_parameter(&url, "why", argument(arguments, "why"));
+    }
+    request.url = url.data;
     request.token = token;
     request.timeout_s = TIMEOUT_S;
     AUTO(http_reply_free) HttpReply reply = {0};

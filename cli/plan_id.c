@@ -5,13 +5,18 @@
 #include "cli/client.h"
 #include "common/memory.h"
 
+bool plan_id_check(const char *id, Error *error)
+{
+    if (*id && !id[strspn(id, "0123456789")])
+        return true;
+    error_set(error, ERROR_BAD_INPUT, "\"%s\" is not a plan's id", id);
+    return hint(error, "an id is a number; \"headroom plans\" lists them");
+}
+
 json_t *plan_call(const Arguments *arguments, const char *id, const char *verb, Error *error)
 {
-    if (!*id || id[strspn(id, "0123456789")]) {
-        error_set(error, ERROR_BAD_INPUT, "\"%s\" is not a plan's id", id);
-        error_set_hint(error, "an id is a number; \"headroom plans\" lists them");
+    if (!plan_id_check(id, error))
         return NULL;
-    }
     AUTO_FREE char *path = format_text("plans/%s%s%s", id, verb ? "/" : "", verb ? verb : "");
     return verb ? client_post(arguments, path, NULL, error) : client_get(arguments, path, error);
 }

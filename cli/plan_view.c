@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "cli/client.h"
+#include "cli/execution_view.h"
 #include "common/console/table.h"
 #include "common/memory.h"
 #include "common/units.h"
@@ -137,10 +137,27 @@ static void print_ending(const Plan *plan)
                         "Utility here is not real money: where a workload has no \"utility\", an "
                         "hour served within its goal counts as its priority.");
     }
-    if (plan->id && !text_equal(plan->state, "proposed"))
-        printf("\nThis plan is %s.\n", plan->state);
-    else if (plan->id && plan->action_count)
+}
+
+static void print_state(const json_t *json, const Plan *plan)
+{
+    const char *stale = json_get_text(json, "stale_because"),
+               *failure = json_get_text(json, "failure");
+    execution_print(json, plan);
+    observed_print(json, plan);
+    if (json_get_text(json, "cause"))
+        printf("\nThe server made this plan because %s.", json_get_text(json, "cause"));
+    if (failure)
+        printf("\nThis plan has failed: %s.\n", failure);
+    else if (!text_equal(plan->state, "proposed"))
+        printf("\nThis plan is %s%s%s.\n", plan->state, stale ? ", though " : "",
+               stale ? stale : "");
+    else if (stale)
+        printf("\nThis plan is stale: %s. Make a new one with: headroom plan\n", stale);
+    else if (plan->action_count)
         printf("\nApprove it with: headroom approve %s\n", plan->id);
+    else if (json_get_text(json, "cause"))
+        puts("");
 }
 
 bool plan_print(const Arguments *arguments, const json_t *json, Error *error)
@@ -164,5 +181,7 @@ bool plan_print(const Arguments *arguments, const json_t *json, Error *error)
     else
         puts("Nothing to do, as far as this little data can tell.");
     print_ending(&plan);
+    if (plan.id)
+        print_state(json, &plan);
     return true;
 }

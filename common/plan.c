@@ -138,6 +138,15 @@ bool plan_from_json(const json_t *json, Plan *plan, Error *error)
     return fail(error, "this is not a whole plan of format %d", FORMAT);
 }
 
+char *action_phrase(const Action *action)
+{
+    if (action->kind == ACTION_PROVISION)
+        return format_text("order %s as %s", action->item, action->pool);
+    if (action->kind == ACTION_MIGRATE)
+        return format_text("move %s from %s to %s", action->workload, action->from, action->to);
+    return format_text("throttle %s", action->workload);
+}
+
 void action_free(Action *action)
 {
     free(action->reason);

@@ -57,6 +57,8 @@ typedef struct {
 
 json_t *action_to_json(const Action *action);
 Action action_from_json(const json_t *json);
+/* Such as "move orders from pool1 to pool2". To be freed. */
+char *action_phrase(const Action *action);
 void action_free(Action *action);
 
 json_t *plan_to_json(const Plan *plan);

@@ -43,6 +43,36 @@ install_missing() {
         apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+# What the tests on real hosts need. The guest's kernel and Prometheus are only unpacked, in
+# .cache/rigs, since installing them would change how this machine boots and what it serves.
+install_rigs() {
+    local rigs=$root/.cache/rigs kernel package
+    install_missing libcriterion-dev cpio fio libvirt-clients libvirt-daemon \
+        libvirt-daemon-driver-qemu qemu-system-x86 qemu-utils util-linux
+    if [ -d "$rigs" ] || ! command -v dpkg-query >/dev/null; then
+        return 0
+    fi
+    say "Unpacking a kernel, busybox-static and Prometheus in .cache/rigs/"
+    # Lists that are missing or old name packages that the mirror no longer has.
+    if [ "$(id -u)" -eq 0 ]; then
+        apt-get update -qq >&2
+    fi
+    kernel=$(apt-cache depends linux-image-cloud-amd64 | sed -n 's/.*Depends: \(linux-image-.*\)/\1/p')
+    rm -rf "$rigs.new"
+    mkdir -p "$rigs.new"
+    # shellcheck disable=SC2086 # there is no such kernel on other processors, and those tests skip
+    if ! (cd "$rigs.new" && apt-get download -qq -o APT::Sandbox::User="$(id -un)" \
+        $kernel busybox-static prometheus prometheus-node-exporter >&2); then
+        say "They could not be downloaded. Run \"sudo apt-get update\", and try again."
+        return 1
+    fi
+    for package in "$rigs.new"/*.deb; do
+        dpkg-deb --extract "$package" "$rigs.new"
+        rm "$package"
+    done
+    mv "$rigs.new" "$rigs"
+}
+
 # build FOLDER TARGET [CMAKE OPTION...]: quiet unless it fails.
 build() {
     local folder=$1 target=$2 log

@@ -1,6 +1,7 @@
 /* approve, reject and cancel, which differ only in the verb that they send. */
 #include "cli/client.h"
 #include "cli/commands/commands.h"
+#include "cli/execution_view.h"
 #include "cli/plan_id.h"
 #include "common/console/table.h"
 #include "common/memory.h"
@@ -18,9 +19,24 @@ static bool decide(const Arguments *arguments, const char *verb, Error *error)
     return true;
 }
 
+static bool preview(const Arguments *arguments, Error *error)
+{
+    AUTO_FREE char *path = format_text("plans/%s/dry-run", arguments->operands[0]);
+    AUTO_JSON json_t *json =
+        plan_id_check(arguments->operands[0], error) ? client_get(arguments, path, error) : NULL;
+    AUTO(plan_free) Plan plan = {0};
+    if (!json || printed_as_json(arguments, json))
+        return json;
+    if (!plan_from_json(json, &plan, error))
+        return false;
+    dry_run_print(json, &plan);
+    return true;
+}
+
 static bool approve(const Arguments *arguments, Error *error)
 {
-    return decide(arguments, "approve", error);
+    return argument(arguments, "dry-run") ? preview(arguments, error)
+                                          : decide(arguments, "approve", error);
 }
 
 static bool reject(const Arguments *arguments, Error *error)
@@ -38,11 +54,15 @@ static bool cancel(const Arguments *arguments, Error *error)
 const Command approve_command = {
     .name = "approve",
     TAKES_AN_ID,
-    .summary = "make a proposed plan the one in force",
-    .details = "Approves exactly the actions that \"headroom show ID\" prints. It supersedes any\n"
-               "plan approved before. A plan is refused as stale if the site has changed since it\n"
-               "was made, or its window has since run out.",
-    .examples = "headroom approve 7",
+    .summary = "have a proposed plan carried out",
+    .details =
+        "Approves exactly the actions that \"headroom show ID\" prints, and agents carry them\n"
+        "out as they fall due. It supersedes any plan approved before. A plan is refused as\n"
+        "stale if the site has changed or a workload has moved since it was made, or its\n"
+        "window has run out.",
+    .examples = "headroom approve 7 --dry-run\nheadroom approve 7 --why 'change 4711'",
+    .options =
+        (const Option[]){{"dry-run", NULL, "only say what would run, and where"}, WHY_OPTION, {0}},
     .run = approve,
 };
 
@@ -52,6 +72,7 @@ const Command reject_command = {
     .summary = "turn a proposed plan down",
     .details = "Rejects a proposed plan. It stays in the list, and can no longer be approved.",
     .examples = "headroom reject 7",
+    .options = ONLY_WHY,
     .run = reject,
 };
 
@@ -59,7 +80,10 @@ const Command cancel_command = {
     .name = "cancel",
     TAKES_AN_ID,
     .summary = "stop the work on a plan, or withdraw one",
-    .details = "Stops a plan that is still being made, or withdraws a proposed or approved one.",
+    .details = "Stops a plan that is still being made, or withdraws a proposed or approved one.\n"
+               "What has not started never will, its limits are lifted, and a move under way is\n"
+               "stopped with the disk whole on its source.",
     .examples = "headroom cancel 7",
+    .options = ONLY_WHY,
     .run = cancel,
 };

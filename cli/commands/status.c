@@ -36,13 +36,21 @@ static void print_samples(const json_t *samples)
 
 static void print_models(const json_t *models)
 {
-    if (!json_get_flag(models, "current")) {
-        puts("Models    learning");
-        return;
-    }
-    printf("Models    %zu measured, %zu from a spec, %zu guessed\n",
+    printf("Models    %zu measured, %zu from a spec, %zu guessed%s\n",
            json_get_count(models, "measured"), json_get_count(models, "spec"),
-           json_get_count(models, "prior"));
+           json_get_count(models, "prior"),
+           json_get_flag(models, "current") ? "" : "; learning from newer input");
+}
+
+static void print_execution(const json_t *execution)
+{
+    printf("Agents    %zu connected, %zu silent", json_get_count(execution, "agents_live"),
+           json_get_count(execution, "agents_silent"));
+    if (json_get_count(execution, "problems"))
+        printf("; %s, see \"headroom agents\"", counted(execution, "problems", "problem").text);
+    printf("\nActions   %zu under way%s\n", json_get_count(execution, "running"),
+           json_get_flag(execution, "paused") ? "; automation is PAUSED until \"headroom resume\""
+                                              : "");
 }
 
 static void print_plans(const json_t *plans)
@@ -75,6 +83,7 @@ static bool run(const Arguments *arguments, Error *error)
     print_samples(json_object_get(status, "samples"));
     print_models(json_object_get(status, "models"));
     print_plans(json_object_get(status, "plans"));
+    print_execution(json_object_get(status, "execution"));
     AUTO(sentences_free) Sentences notes = {0};
     json_get_sentences(status, "notes", &notes);
     puts("");
@@ -88,8 +97,8 @@ const Command status_command = {
     .name = "status",
     .operands = "",
     .summary = "say what the server holds, and what to do next",
-    .details = "Sums up the server's site, samples, models and plans, and says where the site and\n"
-               "the samples do not match.",
+    .details = "Sums up the server's site, samples, models, plans and agents, and says where the\n"
+               "site and the samples do not match.",
     .examples = "headroom status\nheadroom status --json",
     .run = run,
 };

@@ -36,6 +36,24 @@ static bool approve_rest(Call *call, const json_t *plan, Error *error)
                      json_get_text(plan, "id"));
 }
 
+static bool note_obstacles(const Call *call, const json_t *plan, Sentences *notes, Error *error)
+{
+    AUTO_JSON json_t *rows = approval_preview(call->db, plan, error);
+    const char *id = json_get_text(plan, "id");
+    size_t index, stuck = 0;
+    const json_t *row;
+    json_array_foreach (rows, index, row)
+        stuck += !json_get_flag(row, "would_run");
+    if (stuck)
+        sentences_add(notes,
+                      "As things stand, %zu of its %zu action%s would not run; \"headroom approve "
+                      "%s --dry-run\" says why.",
+                      stuck, json_array_size(rows), plural(json_array_size(rows)), id);
+    if (stuck < json_array_size(rows))
+        sentences_add(notes, "Follow it with: headroom show %s --watch", id);
+    return rows != NULL;
+}
+
 static bool approve(Call *call, const json_t *plan, Sentences *notes, Error *error)
 {
     int64_t superseded;
@@ -48,8 +66,9 @@ static bool approve(Call *call, const json_t *plan, Sentences *notes, Error *err
         return false;
     if (superseded)
         sentences_add(notes, "It supersedes plan %s.", integer_text(superseded).text);
-    if (json_get_time(plan, "end") <= time(NULL))
-        sentences_add(notes, "Its window lies in the past, so it is only a record.");
+    if (json_get_time(plan, "end") > time(NULL))
+        return note_obstacles(call, plan, notes, error);
+    sentences_add(notes, "Its window lies in the past, so it is only a record.");
     return true;
 }
 

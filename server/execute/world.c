@@ -98,12 +98,3 @@ const json_t *world_task(const World *world, const Step *step)
     const Agent *agent = world_agent(world, step->host);
     return agent ? entry_with(json_object_get(agent->report, "tasks"), "id", step->task) : NULL;
 }
-
-char *action_phrase(const Action *action)
-{
-    if (action->kind == ACTION_PROVISION)
-        return format_text("order %s as %s", action->item, action->pool);
-    if (action->kind == ACTION_MIGRATE)
-        return format_text("move %s from %s to %s", action->workload, action->from, action->to);
-    return format_text("throttle %s", action->workload);
-}

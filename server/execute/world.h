@@ -40,6 +40,3 @@ static inline bool step_is_moving(const Step *step)
     return step->action.kind == ACTION_MIGRATE &&
            (step->state == STATE_RUNNING || step->state == STATE_STOPPING);
 }
-
-/* Such as "move orders from pool1 to pool2". To be freed. */
-char *action_phrase(const Action *action);
