@@ -68,6 +68,7 @@ include(server/server.cmake)
 add_executable(generate-history examples/generate_history.c)
 target_link_libraries(generate-history PRIVATE common)
 set_target_properties(generate-history PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)
+install(TARGETS headroom headroomd headroom-agent)
 add_custom_target(programs DEPENDS headroom headroomd headroom-agent generate-history)
 
 pkg_check_modules(CRITERION IMPORTED_TARGET criterion)

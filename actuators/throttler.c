@@ -4,7 +4,8 @@
 
 /* Of the limit, for each direction on top of its share, so that an idle one can start again. */
 #define OPENING 0.02
-#define BINDING_SHARE 0.9
+#define MOST_FACTOR 1.25 /* also the most that a workload can overshoot, until it is corrected */
+#define LEAST_HELD_SHARE 0.6 /* below this it is the workload that asks for less */
 
 static const Throttler *const throttlers[BACKEND_COUNT] = {
     [BACKEND_CGROUP] = &cgroup_throttler,
@@ -56,4 +57,12 @@ Limits limits_for(const Throttler *throttler, const Limits *own, double iops, do
     double reads = (1 - OPENING) * read_share + OPENING, writes = 1 + OPENING - reads;
     return (Limits){{0, tighter(throttler, before[LIMIT_READS], round(iops * reads)),
                      tighter(throttler, before[LIMIT_WRITES], round(iops * writes))}};
+}
+
+/* Half of each error is corrected, since one interval's count is noisy. */
+double split_factor_after(double factor, double achieved_share)
+{
+    return achieved_share >= LEAST_HELD_SHARE
+               ? fmin(fmax(factor / sqrt(achieved_share), 1 - OPENING), MOST_FACTOR)
+               : factor;
 }

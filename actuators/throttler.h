@@ -3,6 +3,8 @@
 
 #include "common/host/address.h"
 
+#define BINDING_SHARE 0.9 /* of a limit: from this rate on, it counts as binding */
+
 typedef enum { LIMIT_TOTAL, LIMIT_READS, LIMIT_WRITES, LIMIT_KINDS } LimitKind;
 
 /* Whole IOPS. Here 0 is no limit, and each backend spells that in its own way. */
@@ -39,3 +41,9 @@ bool limits_bind(const Limits *limits, double read_iops, double write_iops);
  * Where there can be no total, it is split by the workload's share of reads.
  */
 Limits limits_for(const Throttler *throttler, const Limits *own, double iops, double read_share);
+/*
+ * A workload that waits for each request stalls whenever either half of a split limit runs out, and
+ * so gets less than their sum. This gives the next factor to ask with, from the share of the wanted
+ * rate that the last one achieved.
+ */
+double split_factor_after(double factor, double achieved_share);

@@ -12,7 +12,7 @@
 
 #define CHECK_EVERY_S 5.0 /* that a limit is still in place: a restarted guest or unit loses it */
 #define RETRY_S 1.0
-#define SHARE_SLACK 0.01 /* a smaller change in the share of reads is not worth a write */
+#define SLACK 0.01 /* a smaller change in how a limit is split is not worth a write */
 
 /* A name may hold any character and be too long for a file, so this is its FNV-1a hash. */
 static char *record_of(const Host *host, const Watched *watched)
@@ -37,17 +37,22 @@ static bool hold(Watched *watched, const char *record, double iops)
 {
     double share = known_or(watched->read_share, 0.5);
     bool is_new = iops != watched->held_iops;
-    bool shifted = fabs(share - watched->held_share) > SHARE_SLACK;
+    bool shifted = fabs(share - watched->held_share) > SLACK ||
+                   fabs(watched->split_factor - watched->held_factor) > SLACK;
     if (!is_new && !shifted && monotonic_seconds() < watched->limits_due_s)
         return false;
     watched->held_iops = iops;
-    watched->held_share = shifted || is_new ? share : watched->held_share;
+    if (shifted || is_new) {
+        watched->held_share = share;
+        watched->held_factor = watched->split_factor;
+    }
     Throttled what = throttled_of(watched);
     Error error;
     bool was_held = watched->held.is_held;
     bool held = watched->conflicts
                     ? fail(&error, "%s", watched->warning)
-                    : limit_hold(&watched->held, &what, record, iops, watched->held_share, &error);
+                    : limit_hold(&watched->held, &what, record, iops * watched->held_factor,
+                                 watched->held_share, &error);
     note_outcome(watched, held ? NULL : &error);
     if (held && !was_held)
         log_line("%s: limited to %.0f IOPS", watched->settings->name, iops);
@@ -63,6 +68,7 @@ static void forget(Watched *watched)
     watched->in_force = watched->held.own;
     watched->held = (HeldLimit){0};
     watched->held_iops = 0;
+    watched->split_factor = 1;
     watched->limit_changed = true;
     note_outcome(watched, NULL);
 }

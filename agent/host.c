@@ -24,6 +24,7 @@ Host host_open(const Settings *settings)
                                       .meter.probe.address = &settings->workloads[i].address,
                                       .latest = sample_unknown(),
                                       .space_bytes = NAN,
+                                      .split_factor = 1,
                                       .read_share = NAN};
     for (size_t i = 0; i < settings->pool_count; i++)
         host.pools[i] = (WatchedPool){.settings = &settings->pools[i],
@@ -102,7 +103,11 @@ static void mark_limits(Watched *watched, Sample *sample)
     if (total > 0 && !watched->limit_changed)
         sample->limit_iops = watched->held.is_held ? fmin(total, watched->held_iops) : total;
     sample->throttled = limits_bind(&watched->in_force, sample->read_iops, sample->write_iops) ||
-                        (watched->limit_changed && watched->latest.throttled > 0);
+                        (watched->limit_changed && watched->latest.throttled > 0) ||
+                        sample->iops >= BINDING_SHARE * sample->limit_iops;
+    if (watched->held.is_held && !watched->limit_changed && !watched->in_force.iops[LIMIT_TOTAL])
+        watched->split_factor =
+            split_factor_after(watched->split_factor, sample->iops / watched->held_iops);
 }
 
 static void sample_workload(Host *host, size_t index, const Tick *tick, Buffer *rows)

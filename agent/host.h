@@ -15,10 +15,11 @@ typedef struct {
     Limits in_force;     /* ours or the administrator's */
     double limits_due_s; /* when to read or set them next */
     HeldLimit held;
-    double held_iops, held_share; /* what `held` was asked for */
-    bool limit_changed;           /* within this interval */
-    size_t intervals_over;        /* in a row, well above our limit */
-    double failing_since_s;       /* 0 unless setting a limit fails */
+    double held_iops, held_share, held_factor; /* what `held` was asked for */
+    double split_factor;                       /* see split_factor_after */
+    bool limit_changed;                        /* within this interval */
+    size_t intervals_over;                     /* in a row, well above our limit */
+    double failing_since_s;                    /* 0 unless setting a limit fails */
     char *limit_problem;
     char *warning;  /* it is watched, but something about it is wrong */
     bool conflicts; /* another workload has the same counters and limit */

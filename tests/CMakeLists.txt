@@ -5,15 +5,32 @@ target_link_libraries(test_support PUBLIC common PkgConfig::CRITERION)
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                BIN_DIR="${PROJECT_BINARY_DIR}/bin")
 
-foreach(folder common collectors planner cli server)
+# The load generator runs inside a guest, with no libraries, and so with no sanitizer.
+add_executable(guest-load rig/guest/load.c)
+set_target_properties(guest-load PROPERTIES COMPILE_OPTIONS "-Wall;-Wextra" LINK_OPTIONS -static
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
+# Real servers, agents, cgroups and guests.
+file(GLOB rig_sources CONFIGURE_DEPENDS rig/*.c)
+add_library(test_rig STATIC ${rig_sources})
+target_link_libraries(test_rig PUBLIC server test_support)
+add_dependencies(test_rig guest-load)
+
+function(test_program folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
-  if(sources)
-    add_executable(test_${folder} ${sources})
-    target_link_libraries(test_${folder} PRIVATE ${folder} test_support)
-    add_dependencies(test_${folder} programs)
-    set_target_properties(test_${folder} PROPERTIES OUTPUT_NAME ${folder}
-                          RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
-  endif()
+  add_executable(test_${folder} ${sources})
+  target_link_libraries(test_${folder} PRIVATE ${ARGN} test_support)
+  add_dependencies(test_${folder} programs)
+  set_target_properties(test_${folder} PROPERTIES OUTPUT_NAME ${folder}
+                        RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+endfunction()
+
+foreach(folder common collectors actuators planner cli agent)
+  test_program(${folder} ${folder})
+endforeach()
+# bench holds the measurements of `scripts/bench hosts`, and scripts/test does not run it.
+foreach(folder server hosts bench)
+  test_program(${folder} test_rig)
 endforeach()
 
 add_executable(test_canary canary/leak.c)

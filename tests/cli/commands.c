@@ -8,14 +8,6 @@
 #define SMALL_SITE (SOURCE_DIR "/examples/small.yaml")
 #define HISTORY_END "2026-01-05T00:00:00Z"
 
-static size_t count_of(const char *text, const char *part)
-{
-    size_t count = 0;
-    for (const char *at = text; (at = strstr(at, part)); at++)
-        count++;
-    return count;
-}
-
 Test(commands, each_has_help_with_examples_and_is_in_the_manual_with_every_option)
 {
     AUTO(buffer_free) Buffer manual = {0};

@@ -2,9 +2,18 @@
 
 #include "common/textfile.h"
 #include "server/api/call.h"
-#include "tests/server/harness.h"
+#include "tests/rig/server.h"
 
 TestSuite(api, .timeout = 180);
+
+static Phrase with_ids(const char *pattern, const char *id)
+{
+    Phrase path = {""};
+    for (; *pattern; pattern++)
+        path =
+            *pattern == '#' ? phrase("%s%s", path.text, id) : phrase("%s%c", path.text, *pattern);
+    return path;
+}
 
 Test(api, every_route_but_health_needs_the_token_and_is_in_the_manual)
 {
@@ -12,16 +21,13 @@ Test(api, every_route_but_health_needs_the_token_and_is_in_the_manual)
     AUTO(buffer_free) Buffer manual = {0};
     cr_assert(textfile_read(SOURCE_DIR "/docs/api.md", &manual, &(Error){0}));
     for (const Route *route = routes; route->path; route++) {
-        int before = (int)strcspn(route->path, "#");
-        const char *id = route->path[before] ? "1" : "", *after = route->path + before + !!*id;
-        Phrase path = phrase("%.*s%s%s", before, route->path, id, after);
+        Phrase path = with_ids(route->path, "1");
         long expected = text_equal(path.text, "/healthz") ? 200 : 401;
         cr_assert_eq(status_of(server_call(&server, route->method, path.text, NULL, "")), expected);
         cr_assert_eq(status_of(server_call(&server, route->method, path.text, NULL, "x")),
                      expected);
-        assert_contains(manual.data, phrase("`%s %.*s%s%s`", route->method, before, route->path,
-                                            *id ? "ID" : "", after)
-                                         .text);
+        assert_contains(manual.data,
+                        text_of("`%s %s`", route->method, with_ids(route->path, "ID").text));
     }
     AUTO(http_reply_free)
     HttpReply plans = server_call(&server, "GET", "/api/v1/plans", NULL, NULL);

@@ -3,7 +3,7 @@
 #include <sys/stat.h>
 
 #include "server/store/schema.h"
-#include "tests/server/harness.h"
+#include "tests/rig/server.h"
 
 TestSuite(lifecycle, .timeout = 180);
 

@@ -2,7 +2,7 @@
 #include <spawn.h>
 #include <sys/wait.h>
 
-#include "tests/server/harness.h"
+#include "tests/rig/server.h"
 
 TestSuite(plans, .timeout = 180);
 

@@ -1,6 +1,6 @@
 #include "common/sample_csv.h"
 #include "server/store/inputs.h"
-#include "tests/server/harness.h"
+#include "tests/rig/server.h"
 
 TestSuite(samples, .timeout = 180);
 

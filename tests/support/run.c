@@ -1,6 +1,8 @@
 #include <fcntl.h>
+#include <signal.h>
 #include <spawn.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -34,6 +36,72 @@ Run run_program(const char *const *argv)
     return (Run){.status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
                  .out = read_and_close(out),
                  .err = read_and_close(err)};
+}
+
+static pid_t started[64];
+
+static void kill_leftovers(const char *unused)
+{
+    (void)unused;
+    for (size_t i = 0; i < COUNT_OF(started); i++)
+        if (started[i] > 0)
+            end_program(started[i], SIGKILL);
+}
+
+pid_t fork_program(void)
+{
+    size_t slot = 0;
+    while (slot + 1 < COUNT_OF(started) && started[slot])
+        slot++;
+    pid_t child = fork();
+    if (child == 0)
+        return prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 ? 0 : (_exit(127), 0);
+    cr_assert(child > 0 && !started[slot]);
+    on_test_end(kill_leftovers, NULL);
+    return started[slot] = child;
+}
+
+pid_t start_program(const char *name, const char *const *argv)
+{
+    int log = open(scratch_path(text_of("%s.log", name)), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC,
+                   0600);
+    pid_t child = fork_program();
+    if (child == 0) {
+        if (freopen("/dev/null", "r", stdin) && dup2(log, STDOUT_FILENO) >= 0 &&
+            dup2(log, STDERR_FILENO) >= 0)
+            execvp(argv[0], (char *const *)argv);
+        _exit(127);
+    }
+    close(log);
+    return child;
+}
+
+int end_program(pid_t pid, int signal_number)
+{
+    int status = -1;
+    for (size_t i = 0; i < COUNT_OF(started); i++) {
+        if (pid > 0 && started[i] == pid && kill(pid, signal_number) == 0) {
+            waitpid(pid, &status, 0);
+            started[i] = 0;
+        }
+    }
+    return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
+
+size_t count_of(const char *text, const char *part)
+{
+    size_t count = 0;
+    for (const char *at = text; (at = strstr(at, part)); at++)
+        count++;
+    return count;
+}
+
+const char *output_of(Run run)
+{
+    cr_assert_eq(run.status, 0, "exit status %d: %s", run.status, run.err);
+    const char *output = text_of("%s", run.out);
+    run_free(&run);
+    return output;
 }
 
 void run_free(Run *run)

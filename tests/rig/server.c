@@ -1,4 +1,4 @@
-#include "tests/server/harness.h"
+#include "tests/rig/server.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -26,13 +26,15 @@ static bool has_announced(Server *server)
 
 void server_start_again(Server *server)
 {
+    Phrase listen =
+        phrase("%s", *server->url.text ? server->url.text + strlen("http://") : "127.0.0.1:0");
     int log = open(server->log, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
     server->pid = fork();
     if (server->pid == 0) {
         /* A test that fails leaves no server behind. */
         if (prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && dup2(log, STDERR_FILENO) >= 0)
             execl(BIN_DIR "/headroomd", "headroomd", "--data", server->data, "--listen",
-                  "127.0.0.1:0", server->database ? "--database" : NULL, server->database, NULL);
+                  listen.text, server->database ? "--database" : NULL, server->database, NULL);
         _exit(127);
     }
     close(log);

@@ -16,7 +16,7 @@ typedef struct {
 
 /* With its data in this scratch folder. It becomes the server that HEADROOM() talks to. */
 Server server_start(const char *folder, const char *database);
-void server_start_again(Server *server);
+void server_start_again(Server *server); /* at the same address */
 /* Asserts that it ends cleanly, which under the sanitizers means with no leak. */
 void server_stop(Server *server);
 void server_kill(Server *server);
@@ -35,8 +35,3 @@ long status_of(HttpReply reply); /* frees it */
 
 #define SMALL_SITE (SOURCE_DIR "/examples/small.yaml")
 #define DEMO_SITE (SOURCE_DIR "/examples/demo.yaml")
-
-/* Polls until the condition holds; the test's own timeout ends a wait that never does. */
-#define WAIT_UNTIL(condition)                                                                      \
-    while (!(condition))                                                                           \
-    usleep(20000)
