@@ -31,7 +31,7 @@ typedef struct {
 
 bool address_can_move(const Address *address)
 {
-    return movers[address->backend] != NULL;
+    return movers[address->backend] || address->backend == BACKEND_GATE;
 }
 
 static bool move_open(Move *move, Task *task, Error *error)
@@ -236,7 +236,7 @@ void move_step(Task *task, double bytes_per_second, bool stop)
         return;
     }
     if (seen && move.state.stage != COPY_NONE) {
-        task->done_bytes = move.state.done_bytes;
+        task->done_bytes = task->copied_bytes = move.state.done_bytes;
         task->all_bytes = move.state.all_bytes;
         task->bytes_per_second = move.state.bytes_per_second;
     }

@@ -12,13 +12,16 @@ enum { FORMAT = 1 };
 Task task_new(const char *folder, const char *id)
 {
     return (Task){format_text("%s/%s.json", folder, id),
-                  json_pack("{s:i, s:s, s:s}", "format", FORMAT, "id", id, "state", "running"), NAN,
-                  NAN, NAN};
+                  json_pack("{s:i, s:s, s:s}", "format", FORMAT, "id", id, "state", "running"),
+                  NAN,
+                  NAN,
+                  NAN,
+                  NAN};
 }
 
 bool task_load(const char *path, Task *task, Error *error)
 {
-    *task = (Task){copy_text(path), json_read_file(path, error), NAN, NAN, NAN};
+    *task = (Task){copy_text(path), json_read_file(path, error), NAN, NAN, NAN, NAN};
     if (json_get_figure(task->record, "format") == FORMAT && task_text(task, "id") &&
         task_text(task, "state"))
         return true;

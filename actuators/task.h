@@ -11,6 +11,7 @@ typedef struct {
     json_t *record; /* {format, id, state, note, ...}; docs/agent.md has the rest */
     /* Of a move, from its last step; not recorded. NaN if unknown. */
     double done_bytes, all_bytes, bytes_per_second;
+    double copied_bytes; /* of those done, the ones that were not holes */
 } Task;
 
 /* Its state is "running". Nothing is written yet. */

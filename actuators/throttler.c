@@ -11,6 +11,7 @@ static const Throttler *const throttlers[BACKEND_COUNT] = {
     [BACKEND_CGROUP] = &cgroup_throttler,
     [BACKEND_QEMU] = &qemu_throttler,
     [BACKEND_LIBVIRT] = &libvirt_throttler,
+    [BACKEND_GATE] = &gate_throttler,
 };
 
 const Throttler *throttler_for(const Throttled *what)

@@ -27,7 +27,8 @@ typedef struct {
     double least; /* the lowest limit that it takes */
 } Throttler;
 
-extern const Throttler cgroup_throttler, qemu_throttler, libvirt_throttler, hook_throttler;
+extern const Throttler cgroup_throttler, qemu_throttler, libvirt_throttler, gate_throttler,
+    hook_throttler;
 
 /* NULL if nothing can limit it. */
 const Throttler *throttler_for(const Throttled *what);

@@ -10,6 +10,7 @@
 
 #include "agent/enforcer.h"
 #include "agent/exchange.h"
+#include "agent/gate_leases.h"
 #include "agent/lease.h"
 #include "agent/report.h"
 #include "agent/sources.h"
@@ -31,6 +32,7 @@ typedef struct {
     Host host;
     Tasks tasks;
     Enforcer enforcer;
+    GateLeases gate_leases;
     Courier courier;
     Exchange exchange;
     json_t *desired; /* NULL until the server has been heard */
@@ -61,6 +63,9 @@ static bool enforce(Agent *agent)
     /* After a crash, the limits stay until the server is heard or their lease runs out. */
     if (leased && !agent->desired)
         return false;
+    gate_leases_renew(&agent->gate_leases, &agent->host,
+                      leased ? json_object_get(agent->desired, "controls") : NULL,
+                      agent->lease_until_s);
     return limits_enforce(&agent->enforcer,
                           leased ? json_object_get(agent->desired, "limits") : NULL,
                           agent->lease_until_s);
@@ -105,6 +110,7 @@ static void *work(void *argument)
         bell_wait(&agent->bell, fmin(busy ? TASK_EVERY_S : REST_S, to_tick_s));
     }
     limits_enforce(&agent->enforcer, NULL, 0);
+    gate_leases_renew(&agent->gate_leases, &agent->host, NULL, 0);
     libvirt_disconnect();
     return NULL;
 }

@@ -141,8 +141,8 @@ const Program agent_program = {
     .purpose =
         "Headroom's agent measures a host's I/O, and throttles, moves and orders for the server.",
     .examples = "headroom-agent discover --draft /etc/headroom\nheadroom-agent run",
-    .commands =
-        (const Command *const[]){&discover_command, &run_command, &backfill_command,
-                                 &sources_command, &watchdog_command, &errand_command, NULL},
+    .commands = (const Command *const[]){&discover_command, &run_command, &backfill_command,
+                                         &sources_command, &gate_command, &watchdog_command,
+                                         &errand_command, NULL},
     .shared_options = (const Option[]){{"help", NULL, "print this help"}, {0}},
 };

@@ -4,4 +4,4 @@
 #include "common/console/command.h"
 
 extern const Program agent_program;
-extern const Command discover_command;
+extern const Command discover_command, gate_command;

@@ -38,6 +38,7 @@ void host_close(Host *host)
     for (size_t i = 0; i < host->settings->workload_count; i++) {
         meter_close(&host->workloads[i].meter);
         free(host->workloads[i].limit_problem);
+        free(host->workloads[i].lease_problem);
         free(host->workloads[i].warning);
     }
     for (size_t i = 0; i < host->settings->pool_count; i++) {
@@ -71,6 +72,8 @@ const char *pool_of(const Host *host, const Watched *watched)
     /* A hook can move the data and leave the file's name as it was. */
     const char *file =
         watched->settings->migrate_hook.argv.count ? NULL : watched->meter.probe.file;
+    if (watched->meter.probe.pool && !watched->settings->migrate_hook.argv.count)
+        return watched->meter.probe.pool;
     const WatchedPool *deepest = NULL;
     for (size_t i = 0; file && i < host->settings->pool_count; i++) {
         const WatchedPool *pool = &host->pools[i];
@@ -102,7 +105,8 @@ static void mark_limits(Watched *watched, Sample *sample)
     double total = limits_total(&watched->in_force);
     if (total > 0 && !watched->limit_changed)
         sample->limit_iops = watched->held.is_held ? fmin(total, watched->held_iops) : total;
-    sample->throttled = limits_bind(&watched->in_force, sample->read_iops, sample->write_iops) ||
+    sample->throttled = sample->throttled > 0 ||
+                        limits_bind(&watched->in_force, sample->read_iops, sample->write_iops) ||
                         (watched->limit_changed && watched->latest.throttled > 0) ||
                         sample->iops >= BINDING_SHARE * sample->limit_iops;
     if (watched->held.is_held && !watched->limit_changed && !watched->in_force.iops[LIMIT_TOTAL])
@@ -143,6 +147,7 @@ static void sample_pool(WatchedPool *pool, const Tick *tick, Buffer *rows)
         sample.copy_write_bytes_per_second = round(pool->copied_to / (double)tick->interval);
     }
     sample.is_component = true;
+    sample.throttled = NAN;
     sample.used_bytes = pool->used_bytes;
     if (pool->in_move || !isnan(sample.iops) || !isnan(sample.used_bytes))
         sample_csv_full_row(&sample, pool->settings->name, NULL, rows);

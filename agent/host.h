@@ -20,7 +20,7 @@ typedef struct {
     bool limit_changed;                        /* within this interval */
     size_t intervals_over;                     /* in a row, well above our limit */
     double failing_since_s;                    /* 0 unless setting a limit fails */
-    char *limit_problem;
+    char *limit_problem, *lease_problem;
     char *warning;  /* it is watched, but something about it is wrong */
     bool conflicts; /* another workload has the same counters and limit */
 } Watched;
@@ -49,7 +49,7 @@ Watched *host_workload(const Host *host, const char *name);
 WatchedPool *host_pool(const Host *host, const char *name);
 
 Throttled throttled_of(const Watched *watched);
-/* The pool whose directory holds a guest's disk, or NULL. */
+/* The pool that a gate has it on, or whose directory holds a guest's disk; or NULL. */
 const char *pool_of(const Host *host, const Watched *watched);
 
 /* Reads everything, and appends a CSV row for each interval that is known. */

@@ -32,8 +32,11 @@ static json_t *describe_workload(const Host *host, const Watched *watched)
     if (watched->held.is_held && !watched->limit_problem)
         json_put_figure(json, "limit_iops", watched->held_iops);
     put_flag(json, "binding", watched->latest.throttled > 0);
+    json_put_figure(json, "demand", probe->reading ? probe->demand : NAN);
     json_put_text(json, "problem",
-                  watched->meter.problem ? watched->meter.problem : watched->warning);
+                  watched->meter.problem   ? watched->meter.problem
+                  : watched->lease_problem ? watched->lease_problem
+                                           : watched->warning);
     if (watched->limit_problem && monotonic_seconds() - watched->failing_since_s >= FAILED_AFTER_S)
         json_put_text(json, "limit_error", watched->limit_problem);
     return json;
@@ -44,12 +47,13 @@ static json_t *describe_pool(const WatchedPool *pool)
 {
     const PoolSettings *settings = pool->settings;
     if ((settings->directory && !pool->folder) ||
-        (settings->address.device && !pool->meter.last_tick))
+        (settings->address.backend && !pool->meter.last_tick))
         return NULL;
     json_t *json = json_pack("{s:s}", "name", settings->name);
     json_put_text(json, "device",
                   settings->address.device ? pool->meter.probe.device.name.text : NULL);
     json_put_text(json, "directory", pool->folder);
+    json_put_text(json, "gate", settings->address.socket);
     json_put_figure(json, "used_bytes", pool->used_bytes);
     json_put_figure(json, "free_bytes", pool->folder ? filesystem_free(pool->folder) : NAN);
     return json;

@@ -20,11 +20,18 @@ static bool read_measured(Document *document, Node *node, const char *what, cons
     PoolSettings *pool = &settings->pools[settings->pool_count - 1];
     if (!read_mapping(document, node, what, keys, pool))
         return false;
-    pool->address.backend = pool->address.device ? BACKEND_DEVICE : BACKEND_NONE;
+    Address *address = &pool->address;
+    if (address->device && address->socket)
+        return node_fail(document, node,
+                         "a pool is measured at its \"device\" or its \"gate\", not both");
+    address->backend = address->device   ? BACKEND_DEVICE
+                       : address->socket ? BACKEND_GATE_POOL
+                                         : BACKEND_NONE;
+    address->disk = copy_text(address->socket ? pool->name : NULL);
     return claim_once(document, node, &settings->pool_names, pool->name) &&
-           (pool->address.device || pool->directory ||
-            node_fail(document, node, "pool \"%s\" needs a \"device\" or a \"directory\"",
-                      pool->name));
+           (address->backend || pool->directory ||
+            node_fail(document, node,
+                      "pool \"%s\" needs a \"device\", a \"directory\" or a \"gate\"", pool->name));
 }
 
 static bool read_pool(Document *document, Node *node, void *settings)
@@ -33,6 +40,7 @@ static bool read_pool(Document *document, Node *node, void *settings)
         {"name", read_name, offsetof(PoolSettings, name), true},
         {"device", read_text, offsetof(PoolSettings, address.device), false},
         {"directory", read_file_path, offsetof(PoolSettings, directory), false},
+        {"gate", read_file_path, offsetof(PoolSettings, address.socket), false},
         {0}};
     return read_measured(document, node, "a pool", keys, settings);
 }
@@ -84,15 +92,6 @@ static bool read_list(Document *document, Node *list, void *settings)
     return read_items(document, list, lists[which].read, settings);
 }
 
-static bool read_format(Document *document, Node *node, void *unused)
-{
-    (void)unused;
-    double format;
-    return read_amount(document, node, &format) &&
-           (format == FORMAT ||
-            node_fail(document, node, "this agent reads format %d, not %g", FORMAT, format));
-}
-
 static bool read_interval(Document *document, Node *node, void *into)
 {
     return read_period(document, node, into) &&
@@ -133,7 +132,7 @@ static bool fill_defaults(const char *path, Settings *settings, Error *error)
 bool settings_load(const char *path, Settings *settings, Error *error)
 {
     static const Key keys[] = {
-        {"format", read_format, 0, false},
+        {"format", NULL, 0, false},
         {"server", read_url, offsetof(Settings, server), false},
         {"token_file", read_file_path, offsetof(Settings, token_file), false},
         {"state_dir", read_file_path, offsetof(Settings, state_dir), false},
@@ -151,6 +150,7 @@ bool settings_load(const char *path, Settings *settings, Error *error)
     AUTO(document_free) Document document = {0};
     if (textfile_read(path, &text, error) &&
         document_parse(&document, text.data, text.length, path, error) &&
+        check_format(&document, FORMAT) &&
         read_mapping(&document, document_root(&document), "the settings", keys, settings))
         return fill_defaults(path, settings, error);
     return error->hint[0] ? false : hint(error, "docs/agent.md describes the agent's settings");

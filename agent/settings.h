@@ -17,7 +17,7 @@ typedef struct {
 /* A pool, or with no directory a component. */
 typedef struct {
     char *name;
-    Address address; /* a device, or none */
+    Address address; /* a device, a gate's pool, or none */
     char *directory; /* where moves put guests' disks, or NULL */
 } PoolSettings;
 

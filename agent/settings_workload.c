@@ -67,6 +67,15 @@ static bool read_libvirt(Document *document, Node *node, void *into)
     return true;
 }
 
+static bool read_gate(Document *document, Node *node, void *into)
+{
+    static const Key keys[] = {{"socket", read_file_path, offsetof(Address, socket), true},
+                               {"volume", read_name, offsetof(Address, disk), true},
+                               {0}};
+    return claim_backend(document, node, into, BACKEND_GATE) &&
+           read_mapping(document, node, "a gate's volume", keys, into);
+}
+
 static bool read_hooks(Document *document, Node *node, void *into)
 {
     static const Key keys[] = {
@@ -101,7 +110,7 @@ static bool read_permission(Document *document, Node *node, void *into)
         return true;
     (void)node_fail(document, node, "workload \"%s\" allows %s, and nothing here can do that",
                     workload->name, word);
-    return hint(document->error, "it needs %s\"qemu\", \"libvirt\" or a hook",
+    return hint(document->error, "it needs %s\"qemu\", \"libvirt\", \"gate\" or a hook",
                 throttle ? "\"cgroup\", " : "");
 }
 
@@ -118,6 +127,7 @@ bool read_workload_settings(Document *document, Node *node, void *into)
         {"cgroup", read_cgroup, offsetof(WorkloadSettings, address), false},
         {"qemu", read_qemu, offsetof(WorkloadSettings, address), false},
         {"libvirt", read_libvirt, offsetof(WorkloadSettings, address), false},
+        {"gate", read_gate, offsetof(WorkloadSettings, address), false},
         {"space", read_file_path, offsetof(WorkloadSettings, space), false},
         {"hooks", read_hooks, 0, false},
         {"allow", read_allow, 0, false},
@@ -134,5 +144,5 @@ bool read_workload_settings(Document *document, Node *node, void *into)
         return true;
     (void)node_fail(document, node, "workload \"%s\" does not say where it is", workload->name);
     return hint(document->error,
-                "give it \"device\", \"cgroup\", \"qemu\", \"libvirt\" or \"hooks\"");
+                "give it \"device\", \"cgroup\", \"qemu\", \"libvirt\", \"gate\" or \"hooks\"");
 }

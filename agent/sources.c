@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "actuators/move.h"
+#include "actuators/move_gate.h"
 #include "collectors/space.h"
 #include "common/files.h"
 #include "common/log.h"
@@ -29,7 +30,8 @@ static Sentences list_records(const Settings *settings)
 static bool load_source(const char *record, Task *task)
 {
     return task_load(record, task, &(Error){0}) && task_text(task, "kept") &&
-           (access(task_text(task, "kept"), F_OK) == 0 || errno != ENOENT);
+           (*task_text(task, "kept") != '/' /* an NBD export */ ||
+            access(task_text(task, "kept"), F_OK) == 0 || errno != ENOENT);
 }
 
 json_t *sources_list(const Settings *settings)
@@ -53,7 +55,7 @@ json_t *sources_list(const Settings *settings)
 static bool remove_source(Task *task, Error *error)
 {
     AUTO_FREE char *file = copy_text(task_text(task, "kept"));
-    if (!move_remove_source(task, error))
+    if (!(task_is_of_gate(task) ? gate_move_remove_source : move_remove_source)(task, error))
         return error_at(error, "%s is kept", file);
     task_erase(task);
     log_line("removed %s", file);

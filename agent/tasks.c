@@ -5,6 +5,7 @@
 
 #include "actuators/errand.h"
 #include "actuators/move.h"
+#include "actuators/move_gate.h"
 #include "agent/sources.h"
 #include "common/files.h"
 #include "common/log.h"
@@ -45,6 +46,15 @@ static json_t *input_from(const json_t *wanted)
     return input;
 }
 
+static void begin_gate_move(Task *task, const Address *volume, const WatchedPool *to)
+{
+    if (to && to->settings->address.backend == BACKEND_GATE_POOL)
+        gate_move_begin(task, volume);
+    else
+        task_end(task, "failed",
+                 "this host's settings have no gate for the pool that it should go to");
+}
+
 static void begin_move(const Host *host, Task *task, const json_t *input)
 {
     const Watched *watched = host_workload(host, task_text(task, "workload"));
@@ -54,6 +64,8 @@ static void begin_move(const Host *host, Task *task, const json_t *input)
         task_end(task, "failed", "this host's settings do not allow it to be moved");
     else if (watched->settings->migrate_hook.argv.count)
         errand_begin(task, &watched->settings->migrate_hook, NULL, input);
+    else if (watched->settings->address.backend == BACKEND_GATE)
+        begin_gate_move(task, &watched->settings->address, to);
     else if (!to || !to->folder)
         task_end(task, "failed", "this host has no directory for the pool that it should go to");
     else
@@ -162,15 +174,19 @@ static void count_copy(const Host *host, const Task *task, double bytes)
 
 static void step_move(const Host *host, Task *task)
 {
-    double before = task->done_bytes;
-    move_step(task, json_get_figure(task->record, "bytes_per_second"),
-              json_get_flag(task->record, "stop"));
-    count_copy(host, task, fmax(task->done_bytes - before, 0));
+    double before = task->copied_bytes;
+    (task_is_of_gate(task) ? gate_move_step
+                           : move_step)(task, json_get_figure(task->record, "bytes_per_second"),
+                                        json_get_flag(task->record, "stop"));
+    count_copy(host, task, fmax(task->copied_bytes - before, 0));
     Watched *watched = host_workload(host, task_text(task, "workload"));
     /* Or the report that says it has moved would still put it on its old pool. */
     if (watched && text_equal(task_text(task, "state"), "done")) {
-        free(watched->meter.probe.file);
-        watched->meter.probe.file = copy_text(task_text(task, "target"));
+        Probe *probe = &watched->meter.probe;
+        free(probe->file);
+        free(probe->pool);
+        probe->file = copy_text(task_text(task, "target"));
+        probe->pool = copy_text(task_is_of_gate(task) ? task_text(task, "to") : NULL);
     }
 }
 

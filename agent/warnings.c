@@ -5,6 +5,7 @@
 
 /* A limit lets a first burst through, so one interval above it proves nothing. */
 #define OVER_SHARE 1.25
+#define CROWDED_SHARE 0.1
 enum { OVER_IOPS = 5, INTERVALS_OVER = 3, STRAY_REQUESTS = 100 };
 
 /* What its counters and its limit belong to, to be freed; NULL if that is not known yet. */
@@ -64,6 +65,9 @@ static char *warning_for(Watched *watched)
         return format_text("its limit of %s IOPS has no effect%s",
                            number_phrase(watched->held_iops).text,
                            probe->version == 1 ? "; cgroup v1 does not limit child cgroups" : "");
+    if (probe->crowded_share > CROWDED_SHARE)
+        return copy_text("a client uses all its threads, so the gate may not see all its demand; "
+                         "start nbdkit with a larger --threads");
     if (counted->reads + counted->writes == 0 && probe->other_requests >= STRAY_REQUESTS)
         return format_text("all its I/O is on other devices than %s, so a limit has no effect",
                            probe->device.name.text);

@@ -3,6 +3,9 @@
 #include <math.h>
 
 #define WRAP 4294967296.0
+#define HELD_SHARE                                                                                 \
+    0.1 /* of an interval: a workload that its limits held for less got its demand                 \
+         */
 
 double to_thousandths(double figure)
 {
@@ -12,6 +15,20 @@ double to_thousandths(double figure)
 static double wait_between(double before, double after, bool wraps)
 {
     return after >= before ? after - before : wraps && before < WRAP ? after + WRAP - before : NAN;
+}
+
+static void add_detail(const Counters *before, const Counters *after, Sample *sample)
+{
+    double seconds = after->at_s - before->at_s, requests = after->timed - before->timed;
+    sample->device_time = to_thousandths((after->device_s - before->device_s) / seconds);
+    sample->throttled = (after->held_s - before->held_s) / seconds >= HELD_SHARE;
+    if (requests <= 0)
+        return;
+    sample->sequential = to_thousandths((after->sequential - before->sequential) / requests);
+    sample->queue_wait_ms =
+        to_thousandths(1000 * (after->queue_wait_s - before->queue_wait_s) / requests);
+    for (size_t i = 0; i < SAMPLE_PERCENTILES; i++)
+        sample->percentiles_ms[i] = to_thousandths(after->percentiles_ms[i]);
 }
 
 bool counters_between(const Counters *before, const Counters *after, Sample *sample)
@@ -34,5 +51,7 @@ bool counters_between(const Counters *before, const Counters *after, Sample *sam
         sample->latency_has_throttle = after->wait_has_throttle;
         sample->latency_is_device = after->wait_is_device;
     }
+    if (after->has_detail)
+        add_detail(before, after, sample);
     return true;
 }

@@ -11,6 +11,10 @@ typedef struct {
     double timed, read_wait_ms, write_wait_ms;
     bool waits_wrap; /* at 32 bits */
     bool wait_has_throttle, wait_is_device;
+    /* What only a gate knows. */
+    bool has_detail;
+    double sequential, device_s, queue_wait_s, held_s;
+    double percentiles_ms[SAMPLE_PERCENTILES]; /* since the reading before */
 } Counters;
 
 /* Fills the sample's figures. False if a counter was reset, which leaves the interval unknown. */

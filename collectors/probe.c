@@ -6,10 +6,9 @@
 #include "common/memory.h"
 
 static ProbeRead *const readers[BACKEND_COUNT] = {
-    [BACKEND_DEVICE] = device_probe_read,
-    [BACKEND_CGROUP] = cgroup_probe_read,
-    [BACKEND_QEMU] = qemu_probe_read,
-    [BACKEND_LIBVIRT] = libvirt_probe_read,
+    [BACKEND_DEVICE] = device_probe_read, [BACKEND_CGROUP] = cgroup_probe_read,
+    [BACKEND_QEMU] = qemu_probe_read,     [BACKEND_LIBVIRT] = libvirt_probe_read,
+    [BACKEND_GATE] = gate_probe_read,     [BACKEND_GATE_POOL] = gate_probe_read,
 };
 
 bool probe_read(Probe *probe, const DiskTable *disks, Counters *counters, Error *error)
@@ -31,5 +30,7 @@ void probe_close(Probe *probe)
         if (probe->files[i] > 0)
             close(probe->files[i]);
     free(probe->file);
+    free(probe->pool);
+    free(probe->reading);
     *probe = (Probe){.address = probe->address, .epoch = probe->epoch + 1, .used_bytes = NAN};
 }

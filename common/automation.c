@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/controls.h"
 #include "common/memory.h"
 
 enum { EVERY_DAY = 0x7f, SHORTEST_LEASE = 3, LONGEST_LEASE = HOUR };
@@ -100,13 +101,6 @@ static bool read_period_or_never(Document *document, Node *node, void *into)
     return text && (strcasecmp(text, "never") == 0 || read_period(document, node, into));
 }
 
-static bool read_max_moves(Document *document, Node *node, void *into)
-{
-    return read_rate(document, node, into) &&
-           (*(double *)into == floor(*(double *)into) ||
-            node_fail(document, node, "max_moves is not a whole number"));
-}
-
 static bool read_lease(Document *document, Node *node, void *into)
 {
     return read_period(document, node, into) &&
@@ -122,7 +116,7 @@ bool read_automation(Document *document, Node *node, void *into)
         {"provision", read_mode, offsetof(Automation, modes[ACTION_PROVISION]), false},
         {"change_windows", read_windows, 0, false},
         {"time_zone", read_name, offsetof(Automation, time_zone), false},
-        {"max_moves", read_max_moves, offsetof(Automation, max_moves), false},
+        {"max_moves", read_count, offsetof(Automation, max_moves), false},
         {"replan_every", read_period_or_never, offsetof(Automation, replan_every), false},
         {"missed_for", read_period_or_never, offsetof(Automation, missed_for), false},
         {"lease", read_lease, offsetof(Automation, lease), false},

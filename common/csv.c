@@ -178,6 +178,15 @@ static bool header_has(const CsvReader *reader, const char *column)
     return false;
 }
 
+/* As latency_p90_ms does from latency_p95_ms: that is another figure, and no slip. */
+static bool differs_in_digits(const char *a, const char *b)
+{
+    static const char digits[] = "0123456789";
+    size_t lead = strcspn(a, digits);
+    return a[lead] && strncmp(a, b, lead) == 0 && strspn(b + lead, digits) &&
+           text_equal(a + lead + strspn(a + lead, digits), b + lead + strspn(b + lead, digits));
+}
+
 /* A near miss is an error, unless the column that it is near is there too. */
 static bool pass_over_column(const CsvReader *reader, const char *name, size_t count,
                              Sentences *notes, Error *error)
@@ -185,7 +194,8 @@ static bool pass_over_column(const CsvReader *reader, const char *name, size_t c
     const char *nearest = text_nearest(name, reader->columns, count);
     Likeness like = in_other_unit(reader, count, name);
     bool wanted = like.column && !header_has(reader, like.column);
-    if (nearest && !header_has(reader, nearest) && (wanted || !like.column)) {
+    if (nearest && !differs_in_digits(name, nearest) && !header_has(reader, nearest) &&
+        (wanted || !like.column)) {
         error_set(error, ERROR_BAD_INPUT, "unknown column \"%s\"", name);
         if (wanted)
             return hint(error, "%s, and name it \"%s\"", like.conversion, like.column);

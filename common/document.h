@@ -3,7 +3,7 @@
 
 #include <yaml.h>
 
-#include "common/error.h"
+#include "common/names.h"
 
 typedef yaml_node_t Node;
 
@@ -56,3 +56,14 @@ ReadValue read_delay, read_duration;           /* double seconds: 0 or more; abo
 ReadValue read_latency, read_lifetime; /* as read_duration, but a bare "m" is taken for a slip */
 ReadValue read_period;                 /* Time: whole seconds, above 0 */
 ReadValue read_size, read_bandwidth;   /* double: above 0 */
+/* char *: absolute, from the document's own folder if it was relative. */
+ReadValue read_file_path;
+
+/* Calls `read` on each item of a list, with `into`. */
+bool read_items(Document *document, Node *list, ReadValue *read, void *into);
+bool claim_once(Document *document, Node *node, Names *names, const char *name);
+/* Finds what a name refers to. `owner` begins the error, like `workload "a" is on`. */
+bool resolve_name(Document *document, Node *node, const Names *names, const char *owner,
+                  const char *kind, size_t *index);
+/* Call it before all else: a newer format's keys would only give misleading errors. */
+bool check_format(Document *document, int known);

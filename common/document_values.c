@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/document.h"
+#include "common/files.h"
 #include "common/memory.h"
 #include "common/names.h"
 #include "common/timestamp.h"
@@ -13,6 +14,8 @@
 #define SMALLEST_RATE 1e-9
 #define LARGEST_SIZE 1e21
 #define LONGEST_DURATION (100 * 365.0 * DAY)
+
+enum { NAMES_IN_A_HINT = 8 };
 
 /* For an error from a parser that knows neither the place nor the key. */
 static bool blame_key(Document *document, Node *node)
@@ -152,4 +155,65 @@ bool read_size(Document *document, Node *node, void *into)
 bool read_bandwidth(Document *document, Node *node, void *into)
 {
     return read_between(document, node, bandwidth_parse, 1, LARGEST_SIZE, into);
+}
+
+bool read_file_path(Document *document, Node *node, void *into)
+{
+    const char *text = node_text(document, node);
+    if (!text)
+        return false;
+    *(char **)into = absolute_beside(document->file, text);
+    return *text || node_fail(document, node, "%s is empty", document->key);
+}
+
+bool read_items(Document *document, Node *list, ReadValue *read, void *into)
+{
+    size_t length;
+    if (!list_length(document, list, &length))
+        return false;
+    for (size_t i = 0; i < length; i++)
+        if (!read(document, list_item(document, list, i), into))
+            return false;
+    return true;
+}
+
+bool claim_once(Document *document, Node *node, Names *names, const char *name)
+{
+    size_t before = names->count;
+    return names_add(names, name) == before ||
+           node_fail(document, node, "\"%s\" is listed twice", name);
+}
+
+bool resolve_name(Document *document, Node *node, const Names *names, const char *owner,
+                  const char *kind, size_t *index)
+{
+    const char *name = node_text(document, node);
+    if (!name)
+        return false;
+    *index = names_find(names, name);
+    if (*index != NO_NAME)
+        return true;
+    const char *const *known = (const char *const *)names->text;
+    const char *nearest = text_nearest(name, known, names->count);
+    AUTO_FREE char *list = text_list(known, names->count, NAMES_IN_A_HINT, true);
+    (void)node_fail(document, node, "%s unknown %s \"%s\"", owner, kind, name);
+    if (!names->count)
+        return hint(document->error, "add it under \"%ss\"", kind);
+    if (nearest && names->count > NAMES_IN_A_HINT)
+        return hint(document->error, "did you mean \"%s\"?", nearest);
+    return hint(document->error, "the %s%s %s", kind, names->count > 1 ? "s are" : " is", list);
+}
+
+bool check_format(Document *document, int known)
+{
+    Node *root = document_root(document);
+    Node *node = root->type == YAML_MAPPING_NODE ? mapping_value(document, root, "format") : NULL;
+    double format = known;
+    document->key = "format";
+    if (node && !read_amount(document, node, &format))
+        return false;
+    if (!node || format == known)
+        return true;
+    (void)node_fail(document, node, "this Headroom cannot read format %g", format);
+    return hint(document->error, "it reads \"format: %d\"", known);
 }

@@ -125,6 +125,13 @@ char *path_beside(const char *file, const char *path)
                           : format_text("%.*s%s", (int)(path_name(file) - file), file, path);
 }
 
+char *absolute_beside(const char *file, const char *path)
+{
+    AUTO_FREE char *beside = path_beside(file, path);
+    AUTO_FREE char *here = beside[0] == '/' ? NULL : getcwd(NULL, 0);
+    return here ? format_text("%s/%s", here, beside) : TAKE(beside);
+}
+
 /* A lock of the open file: children can inherit it, and it can be tested without being taken. */
 int lock_try(const char *path)
 {

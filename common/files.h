@@ -27,6 +27,8 @@ const char *path_name(const char *path); /* after the last slash */
 bool path_is_inside(const char *path, const char *folder); /* both are real paths */
 /* A path that a file gives, which if it is relative is from that file's folder. To be freed. */
 char *path_beside(const char *file, const char *path);
+/* The same, for state files and daemons, which outlast the working folder. */
+char *absolute_beside(const char *file, const char *path);
 
 /* Takes the file's lock, creating it if need be. Gives a descriptor that holds it, or -1. */
 int lock_try(const char *path);

@@ -26,6 +26,12 @@ const SampleField sample_fields[SAMPLE_FIELD_COUNT] = {
     {"latency_has_throttle", offsetof(Sample, latency_has_throttle), 1},
     {"latency_is_device", offsetof(Sample, latency_is_device), 1},
     {"used_bytes", offsetof(Sample, used_bytes), 1e21},
+    {"latency_p50_ms", offsetof(Sample, percentiles_ms[0]), 1e12},
+    {"latency_p95_ms", offsetof(Sample, percentiles_ms[1]), 1e12},
+    {"latency_p99_ms", offsetof(Sample, percentiles_ms[2]), 1e12},
+    {"latency_p999_ms", offsetof(Sample, percentiles_ms[3]), 1e12},
+    {"queue_wait_ms", offsetof(Sample, queue_wait_ms), 1e12},
+    {"device_time", offsetof(Sample, device_time), 1e6},
 };
 
 double sample_get(const Sample *sample, const SampleField *field)

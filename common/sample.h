@@ -4,6 +4,8 @@
 #include "common/names.h"
 #include "common/timestamp.h"
 
+enum { SAMPLE_PERCENTILES = 4 };
+
 /* Every figure is NaN where it is unknown. Unknown is never zero. */
 typedef struct {
     Time time;         /* the start of the interval */
@@ -23,6 +25,9 @@ typedef struct {
     double latency_has_throttle; /* the latency includes time spent waiting in a throttle */
     double latency_is_device;    /* it is the whole device's, for want of the workload's own */
     double used_bytes;
+    double percentiles_ms[SAMPLE_PERCENTILES]; /* of latency; see percentile.h */
+    double queue_wait_ms;                      /* in a gate, for whatever reason */
+    double device_time;                        /* the share of its pool's time that it took */
 } Sample;
 
 /* One figure of a Sample. Its name is the same in CSV, JSON and SQL. */
@@ -32,7 +37,7 @@ typedef struct {
     double most; /* the largest value that makes sense; the least is 0 */
 } SampleField;
 
-enum { SAMPLE_FIELD_COUNT = 16 };
+enum { SAMPLE_FIELD_COUNT = 22 };
 extern const SampleField sample_fields[SAMPLE_FIELD_COUNT];
 
 double sample_get(const Sample *sample, const SampleField *field);

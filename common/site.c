@@ -10,7 +10,7 @@
 #include "common/textfile.h"
 #include "common/units.h"
 
-enum { FORMAT = 1, MOST_SUB_WINDOWS = 32, NAMES_IN_A_HINT = 8 };
+enum { FORMAT = 1, MOST_SUB_WINDOWS = 32 };
 
 static const Site site_defaults = {
     .start = NO_TIME,
@@ -27,27 +27,6 @@ static Site *site_of(const Document *document)
     return document->context;
 }
 
-/* Finds what a name refers to. `owner` begins the error, like `workload "a" is on`. */
-static bool resolve(Document *document, Node *node, const Names *names, const char *owner,
-                    const char *kind, size_t *index)
-{
-    const char *name = node_text(document, node);
-    if (!name)
-        return false;
-    *index = names_find(names, name);
-    if (*index != NO_NAME)
-        return true;
-    const char *const *known = (const char *const *)names->text;
-    const char *nearest = text_nearest(name, known, names->count);
-    AUTO_FREE char *list = text_list(known, names->count, NAMES_IN_A_HINT, true);
-    (void)node_fail(document, node, "%s unknown %s \"%s\"", owner, kind, name);
-    if (!names->count)
-        return hint(document->error, "add it under \"%ss\"", kind);
-    if (nearest && names->count > NAMES_IN_A_HINT)
-        return hint(document->error, "did you mean \"%s\"?", nearest);
-    return hint(document->error, "the %s%s %s", kind, names->count > 1 ? "s are" : " is", list);
-}
-
 static void add_once(Indices *indices, size_t index)
 {
     if (!indices_have(indices, index))
@@ -62,8 +41,9 @@ static bool read_path(Document *document, Node *node, void *into)
     if (length > LONGEST_PATH)
         return node_fail(document, node, "a path has more than %d components", LONGEST_PATH);
     for (size_t i = 0; i < length; i++) {
-        if (!resolve(document, list_item(document, node, i), &site_of(document)->component_names,
-                     "the path has", "component", &component))
+        if (!resolve_name(document, list_item(document, node, i),
+                          &site_of(document)->component_names, "the path has", "component",
+                          &component))
             return false;
         add_once(into, component);
     }
@@ -82,12 +62,25 @@ static bool read_spec(Document *document, Node *node, void *into)
     return read_mapping(document, node, "a spec", keys, into);
 }
 
+static bool read_percentile(Document *document, Node *node, void *into)
+{
+    double *percentile = into;
+    return read_amount(document, node, percentile) &&
+           ((*percentile >= 50 && *percentile <= 99.9) ||
+            node_fail(document, node, "a percentile is from 50 to 99.9, and not %g", *percentile));
+}
+
 static bool read_slo(Document *document, Node *node, void *workload)
 {
-    static const Key keys[] = {{"latency", read_latency, offsetof(Workload, goal_s), false},
-                               {"iops", read_rate, offsetof(Workload, goal_iops), false},
-                               {0}};
-    return read_mapping(document, node, "an slo", keys, workload);
+    static const Key keys[] = {
+        {"latency", read_latency, offsetof(Workload, goal_s), false},
+        {"percentile", read_percentile, offsetof(Workload, goal_percentile), false},
+        {"iops", read_rate, offsetof(Workload, goal_iops), false},
+        {0}};
+    const Workload *read = workload;
+    return read_mapping(document, node, "an slo", keys, workload) &&
+           (isnan(read->goal_percentile) || !isnan(read->goal_s) ||
+            node_fail(document, node, "an slo has a percentile, and no latency"));
 }
 
 static bool read_io(Document *document, Node *node, void *into)
@@ -187,25 +180,39 @@ static bool check_utility(Document *document, Node *node, const Workload *worklo
     return true;
 }
 
+static bool check_reserves(Document *document, Node *node, const Site *site, const Workload *last)
+{
+    double reserved = 0;
+    for (const Workload *other = site->workloads; last->time_share.reserve > 0 && other <= last;
+         other++)
+        reserved += other->pool == last->pool ? other->time_share.reserve : 0;
+    return reserves_fit(site->pools[last->pool].name, reserved, document->error) ||
+           node_blame(document, node);
+}
+
 static bool read_workload(Document *document, Node *node, Site *site)
 {
-    static const Key keys[] = {{"name", read_name, offsetof(Workload, name), true},
-                               {"pool", NULL, 0, true},
-                               {"path", read_path, offsetof(Workload, path), false},
-                               {"size", read_size, offsetof(Workload, size_bytes), false},
-                               {"priority", read_amount, offsetof(Workload, priority), false},
-                               {"slo", read_slo, 0, false},
-                               {"min_iops", read_amount, offsetof(Workload, min_iops), false},
-                               {"pinned", read_flag, offsetof(Workload, pinned), false},
-                               {"apart_from", NULL, 0, false},
-                               {"io", read_io, offsetof(Workload, io), false},
-                               {"utility", read_utility, offsetof(Workload, utility), false},
-                               {"demand", read_demand, offsetof(Workload, demand), false},
-                               {0}};
+    static const Key keys[] = {
+        {"name", read_name, offsetof(Workload, name), true},
+        {"pool", NULL, 0, true},
+        {"path", read_path, offsetof(Workload, path), false},
+        {"size", read_size, offsetof(Workload, size_bytes), false},
+        {"priority", read_amount, offsetof(Workload, priority), false},
+        {"slo", read_slo, 0, false},
+        {"min_iops", read_amount, offsetof(Workload, min_iops), false},
+        {"time_share", read_time_share, offsetof(Workload, time_share), false},
+        {"max_concurrency", read_count, offsetof(Workload, max_concurrency), false},
+        {"pinned", read_flag, offsetof(Workload, pinned), false},
+        {"apart_from", NULL, 0, false},
+        {"io", read_io, offsetof(Workload, io), false},
+        {"utility", read_utility, offsetof(Workload, utility), false},
+        {"demand", read_demand, offsetof(Workload, demand), false},
+        {0}};
     static const Workload defaults = {.size_bytes = NAN,
                                       .priority = 1,
                                       .goal_s = NAN,
                                       .goal_iops = NAN,
+                                      .goal_percentile = NAN,
                                       .min_iops = NAN,
                                       .io = {NAN, NAN, NAN, NAN}};
     PUSH(site->workloads, site->workload_count, defaults);
@@ -214,9 +221,10 @@ static bool read_workload(Document *document, Node *node, Site *site)
         !claim_name(document, node, &site->workload_names, "workload", workload->name))
         return false;
     AUTO_FREE char *owner = format_text("workload \"%s\" is on", workload->name);
-    return resolve(document, mapping_value(document, node, "pool"), &site->pool_names, owner,
-                   "pool", &workload->pool) &&
-           check_utility(document, node, workload);
+    return resolve_name(document, mapping_value(document, node, "pool"), &site->pool_names, owner,
+                        "pool", &workload->pool) &&
+           check_utility(document, node, workload) &&
+           check_reserves(document, node, site, workload);
 }
 
 /* Runs once every workload has its name, since one may name a later one. */
@@ -231,7 +239,7 @@ static bool read_apart_from(Document *document, Node *node, Site *site)
         return false;
     for (size_t i = 0; i < length; i++) {
         Node *item = list_item(document, list, i);
-        if (!resolve(document, item, &site->workload_names, owner, "workload", &other))
+        if (!resolve_name(document, item, &site->workload_names, owner, "workload", &other))
             return false;
         if (other == self)
             return node_fail(document, item, "%s itself", owner);
@@ -338,20 +346,6 @@ static bool read_margin(Document *document, Node *node, void *into)
            (*(double *)into < 1 || node_fail(document, node, "a margin of 1 leaves no goal"));
 }
 
-/* Comes before all else: a newer format's keys would only give misleading errors. */
-static bool check_format(Document *document, Node *root)
-{
-    Node *node = root->type == YAML_MAPPING_NODE ? mapping_value(document, root, "format") : NULL;
-    double format = FORMAT;
-    document->key = "format";
-    if (node && !read_amount(document, node, &format))
-        return false;
-    if (!node || format == FORMAT)
-        return true;
-    (void)node_fail(document, node, "this Headroom cannot read format %g", format);
-    return hint(document->error, "it reads \"format: %d\"", FORMAT);
-}
-
 static bool has_key(const char *text, const char *key)
 {
     for (const char *at = text; (at = strcasestr(at, key));) {
@@ -403,7 +397,7 @@ bool site_parse(const char *text, size_t length, const char *file, Site *site, E
     *site = site_defaults;
     bool parsed = document_parse(&document, text, length, file, error);
     document.context = site;
-    if (parsed && check_format(&document, document_root(&document)) &&
+    if (parsed && check_format(&document, FORMAT) &&
         read_mapping(&document, document_root(&document), "the site", keys, site))
         return true;
     site_free(site);
@@ -482,4 +476,12 @@ bool window_parse(const char *text, Time *window, Error *error)
     }
     *window = llround(seconds);
     return true;
+}
+
+Phrase goal_phrase(const Workload *workload)
+{
+    Phrase latency = duration_phrase(workload->goal_s);
+    return isnan(workload->goal_percentile)
+               ? latency
+               : phrase("%.40s p%g", latency.text, workload->goal_percentile);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/automation.h"
+#include "common/controls.h"
 #include "common/names.h"
 #include "common/timestamp.h"
 
@@ -94,12 +95,22 @@ typedef struct {
     double size_bytes;
     double priority;
     double goal_s, goal_iops, min_iops;
+    double goal_percentile; /* NaN if the goal is for the mean */
+    TimeShare time_share;   /* only a gate holds these two; 0 is none */
+    double max_concurrency;
     bool pinned;
     Indices apart_from; /* workloads; holds both directions */
     IoMix io;
     Utility utility;
     DeclaredDemand demand;
 } Workload;
+
+static inline bool workload_needs_gate(const Workload *workload)
+{
+    return time_share_is_set(&workload->time_share) || workload->max_concurrency > 0;
+}
+
+Phrase goal_phrase(const Workload *workload); /* "10 ms", or "10 ms p99" */
 
 typedef struct {
     char *name;

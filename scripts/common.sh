@@ -4,7 +4,8 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(build-essential cmake pkg-config libcurl4-openssl-dev libevent-dev libglpk-dev
-    libgsl-dev libjansson-dev libpq-dev libssl-dev libsvm-dev libvirt-dev libyaml-dev postgresql)
+    libgsl-dev libjansson-dev libnbd-dev libpq-dev libssl-dev libsvm-dev libvirt-dev libyaml-dev
+    nbdkit nbdkit-plugin-dev postgresql)
 
 say() {
     printf '%s\n' "$*" >&2
@@ -47,7 +48,7 @@ install_missing() {
 # .cache/rigs, since installing them would change how this machine boots and what it serves.
 install_rigs() {
     local rigs=$root/.cache/rigs kernel package
-    install_missing libcriterion-dev cpio fio libvirt-clients libvirt-daemon \
+    install_missing libcriterion-dev cpio fio libnbd-bin libvirt-clients libvirt-daemon \
         libvirt-daemon-driver-qemu qemu-system-x86 qemu-utils util-linux
     if [ -d "$rigs" ] || ! command -v dpkg-query >/dev/null; then
         return 0

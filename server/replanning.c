@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "common/memory.h"
+#include "common/percentile.h"
 #include "common/units.h"
 #include "server/execute/approval.h"
 #include "server/store/decisions.h"
@@ -11,15 +12,25 @@
 /* Looking for missed goals reads samples, so it is done a few times in each `missed_for`. */
 enum { LOOKS_PER_PERIOD = 30, LONGEST_REST_S = 30 };
 
+static bool misses_goal(const Workload *workload, const json_t *latencies)
+{
+    Sample lasting = {0};
+    for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++)
+        sample_put(&lasting, &sample_fields[i], json_get_figure(latencies, sample_fields[i].name));
+    double tail_ratio = tail_ratio_of((SampleRun){0}, workload->goal_percentile);
+    return sample_latency_at(&lasting, workload->goal_percentile, tail_ratio) / 1000 >
+           workload->goal_s;
+}
+
 /* To be freed; NULL if there is none, or on an error. */
 static char *find_missed_goal(Db *db, const Site *site, Error *error)
 {
     AUTO_JSON json_t *latencies = load_lasting_latencies(db, site->automation.missed_for, error);
     for (const Workload *workload = site->workloads;
          workload < site->workloads + site->workload_count; workload++)
-        if (json_get_figure(latencies, workload->name) / 1000 > workload->goal_s)
+        if (misses_goal(workload, json_object_get(latencies, workload->name)))
             return format_text("%s has missed its goal of %s for %s", workload->name,
-                               duration_phrase(workload->goal_s).text,
+                               goal_phrase(workload).text,
                                duration_phrase((double)site->automation.missed_for).text);
     return NULL;
 }

@@ -2,6 +2,17 @@
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support OBJECT ${support_sources})
 target_link_libraries(test_support PUBLIC common PkgConfig::CRITERION)
+# nbdkit itself has no sanitizer, so the one that our plugins are built with is preloaded.
+set(runtime "")
+if(HEADROOM_SANITIZE OR HEADROOM_THREADS)
+  set(runtime libasan.so)
+  if(HEADROOM_THREADS)
+    set(runtime libtsan.so)
+  endif()
+  execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=${runtime} OUTPUT_VARIABLE runtime
+                  OUTPUT_STRIP_TRAILING_WHITESPACE)
+endif()
+target_compile_definitions(test_support PUBLIC SANITIZER_RUNTIME="${runtime}")
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                                BIN_DIR="${PROJECT_BINARY_DIR}/bin")
 
@@ -20,18 +31,23 @@ function(test_program folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE ${ARGN} test_support)
-  add_dependencies(test_${folder} programs)
   set_target_properties(test_${folder} PROPERTIES OUTPUT_NAME ${folder}
                         RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 endfunction()
 
 foreach(folder common collectors actuators planner cli agent)
   test_program(${folder} ${folder})
+  add_dependencies(test_${folder} programs)
 endforeach()
-# bench holds the measurements of `scripts/bench hosts`, and scripts/test does not run it.
+# bench holds the measurements of `scripts/bench hosts` and `gate`; scripts/test does not run it.
 foreach(folder server hosts bench)
   test_program(${folder} test_rig)
+  add_dependencies(test_${folder} programs)
 endforeach()
+target_link_libraries(test_bench PRIVATE gate)
+# It needs no program, so that little has to be built with ThreadSanitizer.
+test_program(gate gate testdisk)
+add_dependencies(test_gate plugins)
 
 add_executable(test_canary canary/leak.c)
 target_link_libraries(test_canary PRIVATE test_support)

@@ -62,12 +62,15 @@ static void print_found(const json_t *found, const char *folder)
 
 static bool run(const Arguments *arguments, Error *error)
 {
-    Places places = {argument(arguments, "cgroups"), argument(arguments, "libvirt"), {0}};
-    for (size_t i = 0; i < arguments->option_count; i++)
-        if (text_equal(arguments->options[i].name, "qmp"))
-            sentences_add(&places.sockets, "%s", arguments->options[i].value);
+    Places places = {argument(arguments, "cgroups"), argument(arguments, "libvirt"), {0}, {0}};
+    for (const GivenOption *option = arguments->options;
+         option < arguments->options + arguments->option_count; option++)
+        if (text_equal(option->name, "qmp") || text_equal(option->name, "gate"))
+            sentences_add(text_equal(option->name, "qmp") ? &places.sockets : &places.gates, "%s",
+                          option->value);
     AUTO_JSON json_t *found = discover(&places);
     sentences_free(&places.sockets);
+    sentences_free(&places.gates);
     const char *folder = argument(arguments, "draft");
     bool drafted = folder && draft_write(found, folder, error);
     if (!printed_as_json(arguments, found))
@@ -80,15 +83,17 @@ const Command discover_command = {
     .operands = "",
     .summary = "list this host's disks, cgroups and guests, and draft settings",
     .details = "Lists disks, systemd units and containers that have done I/O, and the disks of\n"
-               "libvirt's and QEMU's guests. It changes nothing. Given --cgroups, --libvirt or\n"
-               "--qmp, it looks for workloads only there.",
+               "libvirt's and QEMU's guests. It changes nothing. Given --cgroups, --libvirt,\n"
+               "--qmp or --gate, it looks for workloads only there.",
     .examples = "headroom-agent discover\nheadroom-agent discover --draft /etc/headroom\n"
                 "headroom-agent discover --libvirt qemu:///session",
-    .options = (const Option[]){{"draft", "FOLDER", "write agent.yaml and site.yaml there"},
-                                {"cgroups", "FOLDER", "look under this cgroup"},
-                                {"libvirt", "URI", "ask this libvirt"},
-                                {"qmp", "SOCKET", "ask this QEMU; may be repeated"},
-                                {"json", NULL, "print the result as JSON"},
-                                {0}},
+    .options =
+        (const Option[]){{"draft", "FOLDER", "write agent.yaml and site.yaml there"},
+                         {"cgroups", "FOLDER", "look under this cgroup"},
+                         {"libvirt", "URI", "ask this libvirt"},
+                         {"qmp", "SOCKET", "ask this QEMU; may be repeated"},
+                         {"gate", "GATE", "ask the gate with this settings file; may be repeated"},
+                         {"json", NULL, "print the result as JSON"},
+                         {0}},
     .run = run,
 };

@@ -18,7 +18,7 @@ static double device_bytes(const Device *device)
     return file_read(path.text, &sectors, &(Error){0}) ? 512 * strtod(sectors.data, NULL) : NAN;
 }
 
-static double filesystem_bytes(const char *path)
+double filesystem_bytes(const char *path)
 {
     struct statvfs system;
     return statvfs(path, &system) == 0 ? (double)system.f_blocks * (double)system.f_frsize : NAN;
@@ -114,7 +114,7 @@ static void look_everywhere(Findings *findings)
 json_t *discover(const Places *places)
 {
     Findings findings = {.pools = json_object(), .workloads = json_array()};
-    if (!places->cgroups && !places->libvirt && !places->sockets.count)
+    if (!places->cgroups && !places->libvirt && !places->sockets.count && !places->gates.count)
         look_everywhere(&findings);
     if (places->cgroups)
         find_cgroups(&findings, places->cgroups);
@@ -122,6 +122,8 @@ json_t *discover(const Places *places)
         find_libvirt_guests(&findings, places->libvirt);
     for (size_t i = 0; i < places->sockets.count; i++)
         find_qemu_disks(&findings, places->sockets.items[i]);
+    for (size_t i = 0; i < places->gates.count; i++)
+        find_gate_volumes(&findings, places->gates.items[i]);
     json_t *pools = json_array(), *pool;
     const char *key;
     json_object_foreach (findings.pools, key, pool)

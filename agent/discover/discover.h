@@ -3,11 +3,12 @@
 
 #include "common/json.h"
 
-/* With all three empty, it looks everywhere. Otherwise only where they say. */
+/* With all empty, it looks everywhere. Otherwise only where they say. */
 typedef struct {
     const char *cgroups; /* a folder */
     const char *libvirt; /* a URI */
     Sentences sockets;   /* of QMP */
+    Sentences gates;     /* their settings files, or control sockets */
 } Places;
 
 /*

@@ -35,9 +35,10 @@ static void add_watched(Buffer *out, const json_t *workload)
     add_text(out, "\n  - name: ", workload, "name");
     add_text(out, "\n    cgroup: ", workload, "cgroup");
     add_text(out, "\n    device: ", workload, "device");
-    add_text(out, "\n    qemu: {socket: ", workload, "socket");
+    bool is_gated = text_equal(json_get_text(workload, "backend"), backend_names[BACKEND_GATE]);
+    add_text(out, is_gated ? "\n    gate: {socket: " : "\n    qemu: {socket: ", workload, "socket");
     add_text(out, "\n    libvirt: {domain: ", workload, "domain");
-    add_text(out, ", disk: ", workload, "disk");
+    add_text(out, is_gated ? ", volume: " : ", disk: ", workload, "disk");
     if (!text_equal(json_get_text(workload, "uri"), DEFAULT_LIBVIRT_URI))
         add_text(out, ", uri: ", workload, "uri");
     buffer_add(out, is_guest ? "}\n    allow: []    # or [throttle, migrate]"
@@ -58,6 +59,7 @@ static void draft_settings(const json_t *found, Buffer *out)
         add_text(out, "\n  - {name: ", item, "name");
         add_text(out, ", device: ", item, "device");
         add_text(out, ", directory: ", item, "directory");
+        add_text(out, ", gate: ", item, "gate");
         buffer_add(out, "}");
     }
     buffer_add(out, "\n\nworkloads:");

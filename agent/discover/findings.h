@@ -16,6 +16,9 @@ typedef struct {
 json_t *findings_add(Findings *findings, const char *name, const Address *address,
                      const char *storage);
 
+double filesystem_bytes(const char *path);
+
+void find_gate_volumes(Findings *findings, const char *path);
 void find_cgroups(Findings *findings, const char *root);
 void find_libvirt_guests(Findings *findings, const char *uri);
 void find_qemu_disks(Findings *findings, const char *socket);

@@ -50,6 +50,8 @@ static void print_pool(const json_t *pool)
     printf("Pool %s", json_get_text(pool, "name"));
     if (json_get_text(pool, "device"))
         printf(", device %s", json_get_text(pool, "device"));
+    if (json_get_text(pool, "gate"))
+        printf(", through a gate");
     if (json_get_text(pool, "directory"))
         printf(", %s, %s used, %s free", json_get_text(pool, "directory"),
                size_cell(pool, "used_bytes").text, size_cell(pool, "free_bytes").text);

@@ -2,7 +2,8 @@
 
 #include "common/memory.h"
 
-const char *const backend_names[BACKEND_COUNT] = {"hook", "device", "cgroup", "qemu", "libvirt"};
+const char *const backend_names[BACKEND_COUNT] = {"hook",    "device", "cgroup",   "qemu",
+                                                  "libvirt", "gate",   "gate pool"};
 
 json_t *address_to_json(const Address *address)
 {

@@ -11,6 +11,8 @@ typedef enum {
     BACKEND_CGROUP,
     BACKEND_QEMU,
     BACKEND_LIBVIRT,
+    BACKEND_GATE,
+    BACKEND_GATE_POOL,
     BACKEND_COUNT
 } Backend;
 
@@ -21,9 +23,9 @@ typedef struct {
     Backend backend;
     char *device;       /* device, cgroup: see device_resolve */
     char *cgroup;       /* its folder */
-    char *socket;       /* qemu: of QMP */
+    char *socket;       /* qemu: of QMP; gate: its control socket */
     char *uri, *domain; /* libvirt */
-    char *disk;         /* qemu: the id of the device or drive; libvirt: the target, such as vda */
+    char *disk; /* qemu: the device's or drive's id; libvirt: the target; gate: the name there */
 } Address;
 
 /* A program to run, with no shell. */

@@ -118,14 +118,18 @@ void hopeless_goal_name(const Verdict *verdict, size_t tenant, size_t pool, cons
     AUTO(buffer_free) Buffer text = {0};
     double idle_s = idle_latency(verdict, tenant, pool, &parts);
     buffer_format(&text, "%s cannot meet its %s goal on %s, %s %s even when idle", workload->name,
-                  duration_phrase(workload->goal_s).text, pool_name(verdict, pool),
+                  goal_phrase(workload).text, pool_name(verdict, pool),
                   parts.length ? "where its whole path takes" : "which takes",
                   duration_phrase(idle_s).text);
     if (parts.length)
         buffer_format(&text, " (%s %s%s)", pool_name(verdict, pool),
                       duration_phrase(pool_hardware(verdict->schedule, pool)->curve.idle_s).text,
                       parts.data);
-    buffer_add(&text, idle_s < workload->goal_s ? ", inside the margin." : ".");
+    double tail_ratio = verdict->problem->tenants[tenant].tail_ratio;
+    if (!isnan(workload->goal_percentile))
+        buffer_format(&text, ", or %s at p%g", duration_phrase(idle_s * tail_ratio).text,
+                      workload->goal_percentile);
+    buffer_add(&text, idle_s * tail_ratio < workload->goal_s ? ", inside the margin." : ".");
     add_remedy(&text, verdict, tenant, offer);
     sentences_add(&plan->problems, "%s", text.data);
 }

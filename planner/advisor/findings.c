@@ -179,7 +179,8 @@ static char *nearest_risk(const Verdict *verdict)
     for (size_t tenant = 0; tenant < verdict->problem->tenant_count; tenant++) {
         for (size_t pool = 0; pool < schedule_pool_count(verdict->schedule); pool++) {
             const Account *account = ledger_account(&verdict->planned, tenant, pool);
-            double goal_s = verdict->problem->tenants[tenant].workload->goal_s;
+            const Tenant *own = &verdict->problem->tenants[tenant];
+            double goal_s = own->workload->goal_s / own->tail_ratio;
             double nearness = known_or(account->peak_latency_s / goal_s, account->peak.busy);
             if (nearness <= most || !pool_hardware(verdict->schedule, pool)->judged)
                 continue;
@@ -191,13 +192,15 @@ static char *nearest_risk(const Verdict *verdict)
     }
     if (!nearest)
         return NULL;
-    double goal_s = verdict->problem->tenants[who].workload->goal_s;
+    const Workload *workload = verdict->problem->tenants[who].workload;
     return format_text(
         "%s is %.0f%% busy on %s, when %s sees %s%s.",
         bottleneck_name(verdict, nearest->peak, where), 100 * nearest->peak.busy,
         verdict_moment(verdict, nearest->peak_time).text, tenant_name(verdict, who),
-        duration_phrase(nearest->peak_latency_s).text,
-        isnan(goal_s) ? "" : phrase(" against its %s goal", duration_phrase(goal_s).text).text);
+        duration_phrase(nearest->peak_latency_s * verdict->problem->tenants[who].tail_ratio).text,
+        isnan(workload->goal_s)
+            ? ""
+            : phrase(" against its %.40s goal", goal_phrase(workload).text).text);
 }
 
 void findings_add(const Verdict *verdict, Plan *plan)

@@ -2,6 +2,7 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "common/percentile.h"
 #include "planner/advisor/demand.h"
 
 /*
@@ -14,7 +15,9 @@ static void book_sample(const Problem *problem, const Tenant *tenant, const Samp
     double served = sample->iops, hours = hours_in(span);
     double forecast = tenant_demand(problem, tenant, slot_at(problem, span.start), 0);
     double demand = sample_is_throttled(sample) ? fmax(served, forecast) : served;
-    double latency_s = sample_latency_is_sound(sample) ? known_or(sample->latency_ms / 1000, 0) : 0;
+    double latency_ms =
+        sample_latency_at(sample, tenant->workload->goal_percentile, tenant->tail_ratio);
+    double latency_s = sample_latency_is_sound(sample) ? known_or(latency_ms / 1000, 0) : 0;
     size_t tier = tier_at(&tenant->tiers, latency_s);
     outcome->loss += hours * tier_loss(&tenant->tiers, tier, served, demand);
     outcome->hours_missed += tier > 0 && demand > 0 ? hours : 0;
@@ -65,7 +68,8 @@ bool observe_outcome(const Site *site, const SampleSet *samples, Span window, Ti
         tenant.tiers = tiers_build(tenant.workload,
                                    &(WorthContext){0, model.io.size_bytes, tenant.promised_iops,
                                                    tenant.mean_iops, tenant.likely_peak_iops,
-                                                   tenant.peak_iops});
+                                                   tenant.peak_iops, 1});
+        tenant.tail_ratio = tail_ratio_of(run, tenant.workload->goal_percentile);
         observed->coverage += book_tenant(&problem, &tenant, run, until, &observed->outcome) /
                               hours_in((Span){window.start, until}) / (double)site->workload_count;
         tiers_free(&tenant.tiers);

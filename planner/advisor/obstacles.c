@@ -16,6 +16,7 @@ typedef enum {
     SAME_PATH,
     UNKNOWN_POOL,
     NO_ROOM,
+    NO_TIME_SHARE,
     KEPT_APART,
     SLOW_COPY,
     NO_GAIN,
@@ -35,6 +36,7 @@ static const struct {
                    " would cross it from every other pool too"},
     [UNKNOWN_POOL] = {"no pool of known capacity and speed can take ", "", ""},
     [NO_ROOM] = {"no other pool has room for ", "", ""},
+    [NO_TIME_SHARE] = {"no other pool has the time left to reserve for ", "", ""},
     [KEPT_APART] = {"apart_from keeps ", " off every pool with room", " off every pool with room"},
     [SLOW_COPY] = {"copying ", " would outlast the window", " would outlast the window"},
     [NO_GAIN] = {"moving ", " does not pay", " does not pay"},
@@ -54,7 +56,10 @@ static Obstacle obstacle_to(const Schedule *schedule, const Trouble *trouble, Mo
         return NO_ROOM;
     Time start = time_max(settled, rules_earliest_arrival(schedule, move.tenant, move.to));
     if (start == END_OF_TIME)
-        return KEPT_APART;
+        return problem->tenants[move.tenant].reserve > 0 &&
+                       !rules_keep_apart(schedule, move.tenant, move.to)
+                   ? NO_TIME_SHARE
+                   : KEPT_APART;
     if (move_at_speed(schedule, move, MOST_COPY_SHARE, start).copy.end > problem->window.end)
         return SLOW_COPY;
     return trouble->is_breach ? NOT_ENOUGH : NO_GAIN;

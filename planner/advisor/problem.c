@@ -2,6 +2,7 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "common/percentile.h"
 #include "planner/advisor/demand.h"
 
 /* Stands in for hardware that nothing is known of. */
@@ -96,11 +97,12 @@ static void describe_tenant(const Problem *problem, const WorkloadModel *model, 
     tenant->throttle_achieved = model->throttle_achieved;
     tenant->least_limit = min_iops / fmin(model->throttle_achieved, 1);
     tenant->bytes = known_or(workload->size_bytes, 0);
+    tenant->reserve = workload->time_share.reserve;
     tenant->movable = !workload->pinned && tenant->bytes > 0;
-    tenant->tiers =
-        tiers_build(workload, &(WorthContext){problem->site->margin, model->io.size_bytes,
-                                              tenant->promised_iops, tenant->mean_iops,
-                                              tenant->likely_peak_iops, tenant->peak_iops});
+    tenant->tiers = tiers_build(
+        workload, &(WorthContext){problem->site->margin, model->io.size_bytes,
+                                  tenant->promised_iops, tenant->mean_iops,
+                                  tenant->likely_peak_iops, tenant->peak_iops, tenant->tail_ratio});
 }
 
 static double most_earned(const Problem *problem, const Tenant *tenant)
@@ -163,7 +165,9 @@ bool problem_build(const Site *site, const SampleSet *history, const Models *mod
                            error))
             return false;
         problem->tenants[t].workload = &site->workloads[t];
-        demand_fill(problem, samples_of(history, name, false), &problem->tenants[t]);
+        SampleRun run = samples_of(history, name, false);
+        problem->tenants[t].tail_ratio = tail_ratio_of(run, site->workloads[t].goal_percentile);
+        demand_fill(problem, run, &problem->tenants[t]);
         describe_tenant(problem, model, &problem->tenants[t]);
     }
     find_couplings(problem);

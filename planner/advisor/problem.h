@@ -32,6 +32,8 @@ typedef struct {
     double least_limit;                 /* the lowest limit that it may be given */
     double throttle_achieved;           /* the rate that comes of a limit of 1 */
     double bytes;                       /* 0 if unknown */
+    double reserve;                     /* of its pool's time */
+    double tail_ratio;                  /* see tail_ratio_of */
     bool movable;
     /* Of its forecast. Declared demand counts as enough history, with no error. */
     HistoryGrade grade;

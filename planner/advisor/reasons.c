@@ -42,15 +42,15 @@ static void add_harm(Buffer *text, const Verdict *verdict, Beneficiary victim)
 {
     const char *culprit = culprit_name(verdict, victim),
                *name = tenant_name(verdict, victim.tenant);
-    double goal_s = verdict->problem->tenants[victim.tenant].workload->goal_s;
-    if (isnan(goal_s))
+    const Workload *workload = verdict->problem->tenants[victim.tenant].workload;
+    if (isnan(workload->goal_s))
         buffer_format(text, "%s would not keep up with %s", culprit, name);
     else if (victim.bottleneck.component == NO_INDEX)
-        buffer_format(text, "%s would miss its %s goal on %s", name, duration_phrase(goal_s).text,
+        buffer_format(text, "%s would miss its %s goal on %s", name, goal_phrase(workload).text,
                       culprit);
     else
         buffer_format(text, "%s would be too busy for the %s goal of %s", culprit,
-                      duration_phrase(goal_s).text, name);
+                      goal_phrase(workload).text, name);
 }
 
 /* What doing nothing would bring on the pool. */

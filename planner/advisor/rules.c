@@ -22,6 +22,25 @@ static double bytes_at(const Problem *problem, const Stays *stays, Time time)
     return bytes;
 }
 
+static double reserved_at(const Problem *problem, const Stays *stays, Time time)
+{
+    double reserved = 0;
+    for (size_t i = 0; i < stays->count; i++)
+        reserved += holds_space(&stays->items[i], time)
+                        ? problem->tenants[stays->items[i].tenant].reserve
+                        : 0;
+    return reserved;
+}
+
+/* Of space, or of time to reserve. */
+static bool lacks_room(const Problem *problem, const Stays *stays, Time time, double bytes,
+                       size_t tenant)
+{
+    double reserve = problem->tenants[tenant].reserve;
+    return bytes_at(problem, stays, time) > bytes ||
+           (reserve > 0 && reserved_at(problem, stays, time) + reserve > 1 + SHARE_ROUNDING);
+}
+
 static bool must_be_apart(const Problem *problem, size_t tenant, size_t other)
 {
     return indices_have(&problem->tenants[tenant].workload->apart_from, other);
@@ -39,7 +58,7 @@ Time rules_earliest_arrival(const Schedule *schedule, size_t tenant, size_t pool
     if (!(room >= 0))
         return END_OF_TIME;
     AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
-    if (bytes_at(problem, &stays, END_OF_TIME - 1) > room)
+    if (lacks_room(problem, &stays, END_OF_TIME - 1, room, tenant))
         return END_OF_TIME;
     /* Space only comes free when somebody leaves. */
     Time earliest = pool_ready(schedule, pool);
@@ -47,7 +66,8 @@ Time rules_earliest_arrival(const Schedule *schedule, size_t tenant, size_t pool
         const Stay *stay = &stays.items[i];
         if (stay->leaves > earliest &&
             (must_be_apart(problem, tenant, stay->tenant) ||
-             (stay->leaves != END_OF_TIME && bytes_at(problem, &stays, stay->leaves - 1) > room)))
+             (stay->leaves != END_OF_TIME &&
+              lacks_room(problem, &stays, stay->leaves - 1, room, tenant))))
             earliest = stay->leaves;
     }
     return earliest;
@@ -108,7 +128,9 @@ static bool arrival_is_legal(const Schedule *schedule, const Move *move)
         if (holds_space(&stays.items[i], move->copy.start) &&
             must_be_apart(problem, move->tenant, stays.items[i].tenant))
             return false;
-    return bytes_at(problem, &stays, move->copy.start) <= room_of(schedule, move->to);
+    return bytes_at(problem, &stays, move->copy.start) <= room_of(schedule, move->to) &&
+           (problem->tenants[move->tenant].reserve == 0 ||
+            reserved_at(problem, &stays, move->copy.start) <= 1 + SHARE_ROUNDING);
 }
 
 bool rules_allow_move(const Schedule *schedule, size_t index)

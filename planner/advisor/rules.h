@@ -7,7 +7,8 @@
 
 /*
  * The first time from which the tenant could stay on the pool for good: the pool is there, has the
- * space, and holds nobody that it must keep apart from. END_OF_TIME if there is none.
+ * space and the time for its reserve, and holds nobody that it must keep apart from. END_OF_TIME if
+ * there is none.
  */
 Time rules_earliest_arrival(const Schedule *schedule, size_t tenant, size_t pool);
 /* Whether both pools have the bandwidth for one more copy. */

@@ -97,7 +97,7 @@ static void outline(Tier *tier, const WorthContext *context)
 Tiers tiers_build(const Workload *workload, const WorthContext *context)
 {
     const Utility *utility = &workload->utility;
-    double kept = 1 - context->margin, bytes = context->request_bytes;
+    double kept = (1 - context->margin) / context->tail_ratio, bytes = context->request_bytes;
     Tiers tiers = {0};
     tiers.items[tiers.count++] =
         (Tier){.latency_s = kept * known_or(workload->goal_s, INFINITY),

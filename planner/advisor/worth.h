@@ -28,6 +28,8 @@ typedef struct {
     double margin; /* the share of each latency that is kept back */
     double request_bytes;
     double promised_iops, mean_iops, likely_peak_iops, peak_iops;
+    double
+        tail_ratio; /* the latency that goals are about, over the one that tiers are asked with */
 } WorthContext;
 
 Tiers tiers_build(const Workload *workload, const WorthContext *context);

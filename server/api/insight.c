@@ -70,12 +70,14 @@ json_t *get_status(Call *call, Error *error)
     AUTO_JSON json_t *models = samples ? describe_models(call->db, error) : NULL;
     AUTO_JSON json_t *plans = models ? plans_overview(call->db, error) : NULL;
     AUTO_JSON json_t *execution = plans ? describe_execution(call->db, error) : NULL;
-    if (!execution || !load_site(call->db, &stored, error))
+    AUTO_JSON json_t *agents = execution ? agents_list(call->db, error) : NULL;
+    if (!agents || !load_site(call->db, &stored, error))
         return NULL;
     Sentences *notes = &stored.differences;
     if (stored.id) {
         note_unsampled(&stored.site, samples, notes);
         note_strangers(&stored.site, samples, notes);
+        note_ungated(&stored.site, agents, notes);
     }
     json_object_del(samples, "names");
     return json_pack("{s:s, s:I, s:o, s:O, s:O, s:O, s:O, s:o}", "version", HEADROOM_VERSION,

@@ -7,3 +7,5 @@
 /* `summary` is from load_sample_summary. */
 void note_strangers(const Site *site, const json_t *summary, Sentences *notes);
 void note_unsampled(const Site *site, const json_t *summary, Sentences *notes);
+/* `agents` is from agents_list. */
+void note_ungated(const Site *site, const json_t *agents, Sentences *notes);

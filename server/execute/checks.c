@@ -37,10 +37,10 @@ static char *find_mover(const World *world, const Action *action, const char **h
     size_t hosts = 0;
     for (const Agent *agent = world->agents; agent < world->agents + world->agent_count; agent++) {
         const json_t *workload = agent_workload(agent, action->workload);
-        const char *way = json_get_text(workload, "migrate");
+        const char *means = json_get_text(workload, "migrate");
         hosts += workload != NULL;
-        copier = way ? agent : copier;
-        if (text_equal(way, "hook")) {
+        copier = means ? agent : copier;
+        if (text_equal(means, "hook")) {
             *host = agent->name;
             return NULL;
         }
@@ -52,8 +52,10 @@ static char *find_mover(const World *world, const Action *action, const char **h
     if (hosts > 1)
         return format_text("%s is on %zu hosts, so only a hook can move it", action->workload,
                            hosts);
-    if (!json_get_text(agent_pool(copier, action->to), "directory"))
-        return format_text("%s has no directory for %s", copier->name, action->to);
+    const char *way =
+        is_behind_gate(agent_workload(copier, action->workload)) ? "gate" : "directory";
+    if (!json_get_text(agent_pool(copier, action->to), way))
+        return format_text("%s has no %s for %s", copier->name, way, action->to);
     *host = copier->name;
     return NULL;
 }
@@ -115,7 +117,7 @@ static bool takes_room_on(const World *world, const Workload *workload, const Po
 static char *check_target(const World *world, const Workload *workload, const Pool *pool)
 {
     const Site *site = world->site;
-    double bytes = known_or(workload->size_bytes, 0);
+    double bytes = known_or(workload->size_bytes, 0), reserved = workload->time_share.reserve;
     for (size_t i = 0; i < site->workload_count; i++) {
         if (!takes_room_on(world, &site->workloads[i], pool))
             continue;
@@ -123,7 +125,11 @@ static char *check_target(const World *world, const Workload *workload, const Po
             return format_text("%s must stay apart from %s, which is on %s", workload->name,
                                site->workloads[i].name, pool->name);
         bytes += known_or(site->workloads[i].size_bytes, 0);
+        reserved += site->workloads[i].time_share.reserve;
     }
+    Error error;
+    if (workload->time_share.reserve > 0 && !reserves_fit(pool->name, reserved, &error))
+        return copy_text(error.message);
     return bytes > pool->capacity_bytes * (1 + 1e-9)
                ? format_text("%s would have to hold %s, and its capacity is %s", pool->name,
                              size_phrase(bytes).text, size_phrase(pool->capacity_bytes).text)

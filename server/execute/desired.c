@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "server/execute/ports.h"
 
 /* A host's share leaves it this much room, so that it does not count as binding at once. */
 #define ROOM_TO_GROW 1.25
@@ -86,10 +87,11 @@ json_t *desired_states(const World *world)
     json_t *states = json_object(), *limit;
     for (size_t i = 0; i < world->agent_count; i++)
         json_object_set_new(states, world->agents[i].name,
-                            json_pack("{s:i, s:s, s:I, s:[], s:[]}", "format", 1, "host",
+                            json_pack("{s:i, s:s, s:I, s:[], s:[], s:[]}", "format", 1, "host",
                                       world->agents[i].name, "lease_seconds",
                                       (json_int_t)world->site->automation.lease, "limits",
-                                      "tasks"));
+                                      "controls", "tasks"));
+    ports_add_controls(world, states);
     AUTO_JSON json_t *limits = limits_by_workload(world);
     const char *name;
     json_object_foreach (limits, name, limit)

@@ -35,6 +35,11 @@ const json_t *agent_pool(const Agent *agent, const char *name);
 /* What its agent last said of a step's task. */
 const json_t *world_task(const World *world, const Step *step);
 
+static inline bool is_behind_gate(const json_t *reported_workload)
+{
+    return text_equal(json_get_text(reported_workload, "backend"), "gate");
+}
+
 static inline bool step_is_moving(const Step *step)
 {
     return step->action.kind == ACTION_MIGRATE &&

@@ -22,6 +22,8 @@ static const struct {
     const char *name, *over_time, *over_hosts;
 } combinations[] = {
     {"latency_ms", WEIGHTED, WEIGHTED},
+    {"latency_p", WEIGHTED, WEIGHTED},
+    {"queue_wait_ms", WEIGHTED, WEIGHTED},
     {"sequential", WEIGHTED, WEIGHTED},
     {"cache_hit", WEIGHTED, WEIGHTED},
     {"latency_", "max(@)", "max(@)"},
@@ -133,13 +135,19 @@ json_t *load_sample_summary(Db *db, Error *error)
 
 json_t *load_lasting_latencies(Db *db, Time seconds, Error *error)
 {
-    static const char sql[] =
-        "SELECT coalesce(json_object_agg(name, latency_ms), '{}') FROM ("
-        "    SELECT name, percentile_cont(0.2) WITHIN GROUP"
-        "        (ORDER BY CASE WHEN " SOUND
-        " THEN coalesce(latency_ms, 0) ELSE 0 END) AS latency_ms"
+    AUTO(buffer_free) Buffer sql = {0};
+    buffer_add(&sql, "SELECT coalesce(json_object_agg(name, lasting), '{}') FROM (SELECT name");
+    for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++)
+        if (text_starts_with(sample_fields[i].name, "latency_") &&
+            strstr(sample_fields[i].name, "_ms"))
+            sql_add_pattern(&sql,
+                            ", percentile_cont(0.2) WITHIN GROUP"
+                            " (ORDER BY CASE WHEN " SOUND " THEN coalesce(@, 0) ELSE 0 END) AS @",
+                            sample_fields[i].name);
+    buffer_add(
+        &sql,
         "    FROM series JOIN samples ON series.id = samples.series"
         "    WHERE NOT is_component AND time > now() - make_interval(secs => $1) AND time < now()"
-        "    GROUP BY name HAVING max(time) - min(time) >= make_interval(secs => $1) / 3) lasting";
-    return rows_take_json(DB_QUERY(db, error, sql, integer_text(seconds).text), error);
+        "    GROUP BY name HAVING max(time) - min(time) >= make_interval(secs => $1) / 3) lasting");
+    return rows_take_json(DB_QUERY(db, error, sql.data, integer_text(seconds).text), error);
 }
