@@ -27,7 +27,7 @@ static void follow(Task *task, const json_t *move)
 {
     const char *state = json_get_text(move, "state"), *note = json_get_text(move, "note");
     const char *kept = json_get_text(move, "kept");
-    json_put_text(task->record, "note", NULL);
+    json_put_text(task->record, "note", note);
     if (text_equal(state, "running")) {
         task->done_bytes = json_get_figure(move, "done_bytes");
         task->all_bytes = json_get_figure(move, "all_bytes");

@@ -91,7 +91,7 @@ static bool see_move_through(const char *socket, json_t *request, const char *wa
                              const Arguments *arguments, Error *error)
 {
     AUTO_JSON json_t *move = gate_call(socket, "move", request, error);
-    while (text_equal(json_get_text(move, "state"), "running")) {
+    while (text_equal(json_get_text(move, "state"), "running") && !json_get_text(move, "note")) {
         double done = json_get_figure(move, "done_bytes") / json_get_figure(move, "all_bytes");
         progress_step(&terminal_progress, "moving", isnan(done) ? 0 : done, error);
         sleep_seconds(POLL_S);
@@ -104,7 +104,7 @@ static bool see_move_through(const char *socket, json_t *request, const char *wa
         return false;
     bool done = text_equal(json_get_text(move, "state"), "done");
     if (!done && !text_equal(json_get_text(move, "state"), wanted))
-        return fail(error, "the move did not happen: %s", json_get_text(move, "note"));
+        return fail(error, "the move has not been made: %s", json_get_text(move, "note"));
     if (printed_as_json(arguments, move))
         return true;
     printf("%s is %s on %s.\n", json_get_text(move, "volume"), done ? "now" : "still",

@@ -80,7 +80,11 @@ static void print_notes(const json_t *volume)
 static void print_move(const json_t *move)
 {
     double done = json_get_figure(move, "done_bytes") / json_get_figure(move, "all_bytes");
-    if (text_equal(json_get_text(move, "state"), "running"))
+    bool runs = text_equal(json_get_text(move, "state"), "running");
+    if (runs && json_get_text(move, "note"))
+        printf("Move %.8s of %s: %s.\n", json_get_text(move, "id"), json_get_text(move, "volume"),
+               json_get_text(move, "note"));
+    else if (runs)
         printf("Move %.8s: %s is going to %s, at up to %s/s; %s done.\n", json_get_text(move, "id"),
                json_get_text(move, "volume"), json_get_text(move, "to"),
                size_cell(move, "bytes_per_second").text, percent_cell(isnan(done) ? 0 : done).text);

@@ -4,12 +4,8 @@ add_library(test_support OBJECT ${support_sources})
 target_link_libraries(test_support PUBLIC common PkgConfig::CRITERION)
 # nbdkit itself has no sanitizer, so the one that our plugins are built with is preloaded.
 set(runtime "")
-if(HEADROOM_SANITIZE OR HEADROOM_THREADS)
-  set(runtime libasan.so)
-  if(HEADROOM_THREADS)
-    set(runtime libtsan.so)
-  endif()
-  execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=${runtime} OUTPUT_VARIABLE runtime
+if(HEADROOM_SANITIZE)
+  execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so OUTPUT_VARIABLE runtime
                   OUTPUT_STRIP_TRAILING_WHITESPACE)
 endif()
 target_compile_definitions(test_support PUBLIC SANITIZER_RUNTIME="${runtime}")
@@ -45,7 +41,6 @@ foreach(folder server hosts bench)
   add_dependencies(test_${folder} programs)
 endforeach()
 target_link_libraries(test_bench PRIVATE gate)
-# It needs no program, so that little has to be built with ThreadSanitizer.
 test_program(gate gate testdisk)
 add_dependencies(test_gate plugins)
 

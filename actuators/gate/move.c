@@ -63,9 +63,12 @@ static bool commit(Mirror *mirror, Error *error)
     if (!mirror_pause(mirror, error) || !mirror_flush(mirror, error) ||
         !mirror->target->kind->publish(&spot, error))
         return false;
-    bool done = journal_commit(
-        journal_of(mirror), mirror->id,
-        json_pack("{s:s, s:o}", "state", "done", "ended", json_time(time(NULL))), error);
+    bool done = false;
+    /* Writing the file anew settles the doubt that a passing fault leaves. */
+    for (int tries = 0; !done && tries < 2; tries++)
+        done = journal_commit(
+            journal_of(mirror), mirror->id,
+            json_pack("{s:s, s:o}", "state", "done", "ended", json_time(time(NULL))), error);
     bool is_unsure = !done && journal_may_say_done(journal_of(mirror), mirror->id);
     double now_s = gate_lock(volume->gate);
     volume->is_broken |= is_unsure;
@@ -265,9 +268,16 @@ static json_t *describe(Gate *gate, const char *id)
                              json_figure(mirror->done_bytes), "copied_bytes",
                              json_figure(mirror->copied_bytes), "all_bytes",
                              json_figure(mirror->all_bytes));
+    const Volume *volume = gate_volume(gate, json_get_text(before, "volume"), &(Error){0});
+    if (!mirror && volume && volume->is_broken && is_in(before, "running"))
+        progress = json_pack(
+            "{s:s}", "note",
+            "the switch could not be recorded, so the volume fails until the gate restarts");
     gate_unlock(gate);
     json_t *move = journal_get(&gate->journal, id);
     json_object_update(move, progress);
+    if (mirror)
+        json_object_del(move, "note");
     return move;
 }
 

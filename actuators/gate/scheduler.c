@@ -2,11 +2,11 @@
 
 #include "common/numbers.h"
 
-#define DEFAULT_BURST_S                                                                            \
-    0.05                    /* enough to make up for a late wake-up, and too little to be noticed */
-#define RESERVE_DEPTH_S 1.0 /* the paper's: an idle flow saves up a second of its reserve */
-#define LIMIT_DEPTH_S 0.25  /* so that nothing is lost while another flow has its longest turn */
-#define USAGE_FADES_S 2.0   /* the paper's "last few seconds" */
+#define DEFAULT_BURST_S 0.05 /* makes up for a late wake-up, and is too little to be noticed */
+#define RESERVE_DEPTH_S 1.0  /* the paper's: an idle flow saves up a second of its reserve */
+#define RESERVE_OWED_S 2.0   /* a waiting one saves more, or a small reserve would overflow */
+#define LIMIT_DEPTH_S 0.25   /* so that nothing is lost while another flow has its longest turn */
+#define USAGE_FADES_S 2.0    /* the paper's "last few seconds" */
 #define LONGEST_CHARGE_S 1.0 /* a request that takes longer met a fault, which is not its doing */
 
 /* Maestro's 4 requests for each channel keep a disk busy. Short requests need more, in time. */
@@ -196,8 +196,15 @@ void flow_init(Flow *flow, Scheduler *scheduler, double now_s)
     TAILQ_INIT(&flow->queue);
 }
 
+static void forfeit_savings(Flow *flow, double now_s)
+{
+    bucket_fill(&flow->reserve, now_s);
+    flow->reserve.level = fmin(flow->reserve.level, flow->reserve.rate * RESERVE_DEPTH_S);
+}
+
 void flow_set_controls(Flow *flow, const Controls *controls, double now_s)
 {
+    bool is_new_reserve = controls->share.reserve != flow->controls.share.reserve;
     double burst_s = controls->burst_s > 0 ? controls->burst_s : DEFAULT_BURST_S;
     double limit = controls->share.limit < 1 ? controls->share.limit : 0;
     flow->scheduler->flows_with_shares -= time_share_is_set(&flow->controls.share);
@@ -206,8 +213,10 @@ void flow_set_controls(Flow *flow, const Controls *controls, double now_s)
     bucket_set(&flow->requests, controls->iops, 1 + controls->iops * burst_s, now_s);
     bucket_set(&flow->bytes, controls->bytes_per_second, controls->bytes_per_second * burst_s,
                now_s);
-    bucket_set(&flow->reserve, controls->share.reserve, controls->share.reserve * RESERVE_DEPTH_S,
+    bucket_set(&flow->reserve, controls->share.reserve, controls->share.reserve * RESERVE_OWED_S,
                now_s);
+    if (is_new_reserve)
+        forfeit_savings(flow, now_s);
     bucket_set(&flow->limit, limit, limit * LIMIT_DEPTH_S, now_s);
     place(flow, now_s);
 }
@@ -265,6 +274,8 @@ static void note_arrival(Flow *flow, Request *request, double now_s)
     bool was_idle = !flow->in_flight && TAILQ_EMPTY(&flow->queue);
     double thought_s = was_idle ? fmin(now_s - flow->idle_since_s, LONGEST_THOUGHT_S) : 0;
     flow->think_s += (thought_s - flow->think_s) / MEMORY;
+    if (was_idle)
+        forfeit_savings(flow, now_s);
 }
 
 void scheduler_submit(Flow *flow, Request *request, double now_s)

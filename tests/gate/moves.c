@@ -38,11 +38,12 @@ static const char *move_to(const char *id, const char *pool, double bytes_per_se
 /* Its state and its note, once it has ended; or "" once the gate does not answer. */
 static const char *outcome_of(const char *id)
 {
-    for (;; sleep_seconds(0.01)) {
+    for (double give_up_s = monotonic_seconds() + 90;; sleep_seconds(0.01)) {
+        cr_assert(monotonic_seconds() < give_up_s || (print_logs(), false), "it never ends");
         AUTO_JSON json_t *move =
             gate_try(text_of("{'command': 'move', 'id': '%s'}", id), &(Error){0});
         const char *state = json_get_text(move, "state"), *note = json_get_text(move, "note");
-        if (!text_equal(state, "running"))
+        if (note || !text_equal(state, "running"))
             return state ? text_of("%s%s%s", state, note ? ": " : "", note ? note : "") : "";
     }
 }
@@ -233,6 +234,39 @@ Test(moves, after_kill_9_at_seeded_points_every_flushed_write_is_there)
     }
 }
 
+static void convert(const char *source)
+{
+    output_of(run_program(WORDS("qemu-img", "convert", "-n", "-t", "writeback", "-f", "raw", "-O",
+                                "raw", source, volume_uri("v"))));
+}
+
+Test(moves, what_fio_and_qemu_img_wrote_during_a_move_outlasts_kill_9)
+{
+    static const char job[] = "rw=randwrite\niodepth=8\nsize=4m\nverify=crc32c\nend_fsync=1\n";
+    for (unsigned seed = 1; seed <= 3; seed++) {
+        start_afresh();
+        pid_t gate = gate_serve(NULL);
+        const char *first = scratch_path("first");
+        output_of(run_program(WORDS("nbdcopy", "--", "[", "nbdkit", "random", "4M",
+                                    text_of("seed=%u", seed), "]", first)));
+        convert(first);
+        json_decref(gate_ask(move_to("one", "q", 100e3)));
+        json_decref(fio_results("fio", fio_nbd_start("fio", fio_job("v", job))));
+        output_of(run_program(WORDS("nbdcopy", volume_uri("v"), scratch_path("before"))));
+        json_decref(gate_ask(move_to("one", "q", 20e6)));
+        sleep_seconds(random_between(&(Random){seed}, 0, 0.3));
+        end_program(gate, SIGKILL);
+
+        AUTO_STOP pid_t again = gate_serve(NULL);
+        json_decref(
+            fio_results("fio", fio_nbd_start("fio", fio_job("v", text_of("%sverify_only", job)))));
+        cr_assert_str_eq(outcome_of("one"), "done");
+        assert_prints(run_program(WORDS("qemu-img", "compare", "-f", "raw", "-F", "raw",
+                                        scratch_path("before"), volume_uri("v"))),
+                      "identical");
+    }
+}
+
 static bool can_trace(void)
 {
     AUTO(run_free) Run run = run_program(WORDS("strace", "-o", "/dev/null", "true"));
@@ -243,16 +277,16 @@ static bool can_trace(void)
  * strace strikes at each such call of a move in turn, and this gives the number of the last. It
  * counts each thread's calls apart, so a `first` above 1 spares those that start the gate.
  */
-static int strike_each(const char *call, const char *blow, int first)
+static int strike_each(const char *call, const char *blow, int first, bool lasts)
 {
     for (int nth = first;; nth++) {
         start_afresh();
         const char *trace = scratch_path("trace");
-        pid_t gate =
-            nbdkit_start("gate",
-                         WORDS("strace", "-DfqZ", "-o", trace, "-e", text_of("trace=%s", call),
-                               "-e", text_of("inject=%s:%s:when=%d", call, blow, nth)),
-                         WORDS(GATE_PLUGIN, scratch_path("gate.yaml")));
+        pid_t gate = nbdkit_start(
+            "gate",
+            WORDS("strace", "-DfqZ", "-o", trace, "-e", text_of("trace=%s", call), "-e",
+                  text_of("inject=%s:%s:when=%d%s", call, blow, nth, lasts ? "+" : "")),
+            WORDS(GATE_PLUGIN, scratch_path("gate.yaml")));
         Writers writers;
         writers_start(&writers, "v");
         json_decref(gate_try(move_to("one", "q", 1e9), &(Error){0}));
@@ -267,8 +301,11 @@ Test(moves, a_kill_or_an_error_at_each_step_of_the_switch_loses_nothing)
 {
     if (!can_trace())
         cr_skip_test("it needs strace, and leave to trace a child");
-    cr_assert_geq(strike_each("/^rename", "signal=KILL", 1), 4);
-    cr_assert_geq(strike_each("/^link", "signal=KILL", 1), 1);
-    cr_assert_geq(strike_each("fsync", "signal=KILL", 2), 8);
-    cr_assert_geq(strike_each("fsync", "error=EIO", 2), 8);
+    cr_assert_geq(strike_each("/^rename", "signal=KILL", 1, false), 4);
+    cr_assert_geq(strike_each("/^link", "signal=KILL", 1, false), 1);
+    cr_assert_geq(strike_each("fsync", "signal=KILL", 2, false), 8);
+    cr_assert_geq(strike_each("fsync", "error=EIO", 2, false), 8);
+    assert_lacks(text_in(scratch_path("gate.log")), "fails until the gate restarts");
+    cr_assert_geq(strike_each("fsync", "error=EIO", 2, true), 8);
+    assert_contains(text_in(scratch_path("gate.log")), "fails until the gate restarts");
 }

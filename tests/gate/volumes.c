@@ -1,6 +1,7 @@
 /* What a client of a real gate can count on. */
 #include <errno.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "tests/gate/client.h"
@@ -140,7 +141,7 @@ Test(volumes, fio_nbdcopy_and_qemu_img_pass_through)
 
 Test(volumes, no_export_name_reaches_a_file_that_is_not_a_listed_volume)
 {
-    AUTO_STOP pid_t gate = serve_three_kinds(2);
+    AUTO_STOP pid_t far = serve_far("--filter=nofilter", NULL, NULL), gate = serve_three_kinds(2);
     const char *secret = volume_make("vols", "secret", 1);
     const char *const names[] = {"",     "secret",   "../vols/secret", "../gate.yaml",
                                  secret, "./direct", "direct/",        "Direct"};
@@ -148,6 +149,7 @@ Test(volumes, no_export_name_reaches_a_file_that_is_not_a_listed_volume)
         cr_assert_null(client_try(names[i]), "%s", names[i]);
     const char *list = output_of(
         run_program(WORDS("nbdinfo", "--list", "--no-content", "--json", volume_uri(""))));
+    assert_contains(list, "far away?");
     assert_lacks(list, "secret");
 }
 
@@ -164,7 +166,7 @@ Test(volumes, a_backends_errors_and_its_silence_reach_its_own_clients_and_no_oth
     assert_nbd(nbd_pread(nbd, &byte, 1, 0, 0));
     cr_assert_eq(volume_figure("far away?", "errors", NULL), 1);
 
-    kill(far, SIGSTOP);
+    cr_assert(kill(far, SIGSTOP) == 0 && waitpid(far, NULL, WUNTRACED) == far);
     int64_t stuck = nbd_aio_pread(nbd, &byte, 1, 0, NBD_NULL_COMPLETION, 0);
     assert_nbd(nbd_pwrite(near, "x", 1, 0, 0));
     int outcome;

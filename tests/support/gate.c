@@ -5,6 +5,23 @@
 
 #include "common/host/line_socket.h"
 
+const char *plugin_path(const char *name)
+{
+    const char *folder = getenv("PLUGIN_DIR");
+    return text_of("%s/nbdkit-%s-plugin.so", folder ? folder : BIN_DIR "/../lib", name);
+}
+
+/*
+ * A preloaded sanitizer starts at the first malloc. If that is inside p11-kit's newlocale, glibc's
+ * locale lock is spoilt and nbdkit never exits. Listing those two here makes them start later.
+ */
+const char *plugin_preload(void)
+{
+    const char *runtime = getenv("PLUGIN_RUNTIME") ? getenv("PLUGIN_RUNTIME") : SANITIZER_RUNTIME;
+    return *runtime ? text_of("LD_PRELOAD=%s libgnutls.so.30 libp11-kit.so.0", runtime)
+                    : "LD_PRELOAD=";
+}
+
 static void add_words(const char ***argv, size_t *count, const char *const *words)
 {
     for (; words && *words; words++)

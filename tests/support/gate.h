@@ -6,11 +6,17 @@
 
 #include "tests/support/support.h"
 
-#define GATE_PLUGIN (BIN_DIR "/../lib/nbdkit-headroom-plugin.so")
-#define DISK_PLUGIN (BIN_DIR "/../lib/nbdkit-testdisk-plugin.so")
+/*
+ * Criterion cannot run under ThreadSanitizer, so `scripts/test --threads` names other plugins, and
+ * their runtime, in $PLUGIN_DIR and $PLUGIN_RUNTIME.
+ */
+const char *plugin_path(const char *name);
+const char *plugin_preload(void);
+#define GATE_PLUGIN plugin_path("headroom")
+#define DISK_PLUGIN plugin_path("testdisk")
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-/* The words that run nbdkit with a plugin of this build, which may need a sanitizer's runtime. */
-#define NBDKIT "env", ("LD_PRELOAD=" SANITIZER_RUNTIME), "nbdkit"
+/* The words that run nbdkit with one of those. */
+#define NBDKIT "env", plugin_preload(), "nbdkit"
 
 /* It serves at NAME.sock, and logs to NAME.log. `wrapper` may be NULL. Returns once it is ready. */
 pid_t nbdkit_start(const char *name, const char *const *wrapper, const char *const *words);
