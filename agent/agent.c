@@ -5,7 +5,6 @@
 #include <math.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 
 #include "agent/enforcer.h"
@@ -137,9 +136,7 @@ static int open_state(const char *state_dir, Error *error)
 
 static void prepare_process(sigset_t *endings)
 {
-    struct rlimit files; /* each cgroup keeps two open */
-    if (getrlimit(RLIMIT_NOFILE, &files) == 0)
-        setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+    allow_many_open_files(); /* each cgroup keeps two open */
     mallopt(M_ARENA_MAX, 1); /* its threads mostly wait, and each arena would keep its own peak */
     json_object_seed(0);
     signal(SIGPIPE, SIG_IGN);

@@ -30,6 +30,9 @@ char *path_beside(const char *file, const char *path);
 /* The same, for state files and daemons, which outlast the working folder. */
 char *absolute_beside(const char *file, const char *path);
 
+/* As many as this process may have, since the usual 1,024 are few for a daemon. */
+void allow_many_open_files(void);
+
 /* Takes the file's lock, creating it if need be. Gives a descriptor that holds it, or -1. */
 int lock_try(const char *path);
 bool lock_is_held(const char *path);

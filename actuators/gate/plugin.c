@@ -62,6 +62,7 @@ static int get_ready(void)
 
 static int after_fork(void)
 {
+    allow_many_open_files(); /* each client takes several */
     gate_start(gate);
     return 0;
 }

@@ -1,34 +1,14 @@
-/*
- * The measurements of `scripts/bench hosts`, which judges them. Each case adds one line of JSON to
- * the file that $FIGURES names. They run one at a time.
- */
+/* The measurements of `scripts/bench hosts`. */
 #include <fcntl.h>
 
 #include "common/files.h"
+#include "tests/bench/figures.h"
 #include "tests/rig/cgroup.h"
 #include "tests/rig/guest.h"
 
 enum { FREE_S = 10, LIMITED_S = 30, LIMIT = 300, WORKLOADS = 500, WATCHED_S = 60 };
 
-TestSuite(bench, .timeout = 600);
-
-static void record(const char *name, json_t *figures)
-{
-    AUTO_JSON json_t *line = json_pack("{s:o}", name, figures);
-    FILE *file = getenv("FIGURES") ? fopen(getenv("FIGURES"), "ae") : NULL;
-    cr_assert(file, "run this through scripts/bench hosts");
-    json_dumpf(line, file, JSON_REAL_PRECISION(5));
-    fputc('\n', file);
-    fclose(file);
-}
-
-static void skip_if(const char *name, const char *reason)
-{
-    if (reason) {
-        record(name, json_pack("{s:s}", "skipped", reason));
-        cr_skip_test("%s", reason);
-    }
-}
+TestSuite(hosts, .timeout = 600);
 
 /* What the load generator says that it did. */
 typedef struct {
@@ -117,39 +97,29 @@ static void measure_guest(const char *name, Backend backend)
         agent_stop(agent);
 }
 
-Test(bench, diskstats)
+Test(hosts, diskstats)
 {
     measure_with_fio("diskstats", false);
 }
 
-Test(bench, cgroup_v1)
+Test(hosts, cgroup_v1)
 {
     measure_with_fio("cgroup_v1", true);
 }
 
-Test(bench, cgroup_v2)
+Test(hosts, cgroup_v2)
 {
     measure_guest("cgroup_v2", BACKEND_CGROUP);
 }
 
-Test(bench, qemu)
+Test(hosts, qemu)
 {
     measure_guest("qemu", BACKEND_QEMU);
 }
 
-Test(bench, libvirt)
+Test(hosts, libvirt)
 {
     measure_guest("libvirt", BACKEND_LIBVIRT);
-}
-
-/* The first figure of each thread's schedstat is the nanoseconds that it has run. */
-static double cpu_seconds(pid_t pid)
-{
-    AUTO(sentences_free) Sentences threads = folder_list(text_of("/proc/%d/task", (int)pid), "");
-    double seconds = 0;
-    for (size_t i = 0; i < threads.count; i++)
-        seconds += strtod(text_in(text_of("%s/schedstat", threads.items[i])), NULL) / 1e9;
-    return seconds;
 }
 
 /* Every workload is busy in every second: one process passes through all the cgroups, reading. */
@@ -177,7 +147,7 @@ static double seconds_to_take_effect(const char *cgroup, const char *command, bo
     return monotonic_seconds() - began;
 }
 
-Test(bench, agent)
+Test(hosts, agent)
 {
     skip_if("agent", why_no_cgroup());
     AUTO(server_stop) Server server = server_start("data", NULL);

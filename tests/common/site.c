@@ -91,6 +91,14 @@ Test(site, each_fault_gives_its_line_its_cause_and_a_hint)
         {"time,workload,iops\n2026-01-05T00:00:00Z,a,1\n", "this is not a site",
          "history: site.yaml"},
         {"Linux 6.1\n\navg-cpu:  %user\n\nDevice: r/s\n", "this is not a site", "samples"},
+        {ONE_WORKLOAD("slo: {latency: 9ms, percentile: 0.99}"),
+         "site.yaml:7: a percentile is from 50", ""},
+        {ONE_WORKLOAD("slo: {percentile: 99}"), "a percentile, and no latency", ""},
+        {ONE_WORKLOAD("time_share: {reserve: 30}"), "site.yaml:7:", ""},
+        {ONE_WORKLOAD("max_concurrency: 0.5"), "not a whole number", ""},
+        {ONE_WORKLOAD(
+             "time_share: {reserve: 0.6}") "  - {name: b, pool: pool1, time_share: {reserve: 0.5}}",
+         "site.yaml:8: the reserves on pool \"pool1\" would add up to 110%", ""},
         {"pools: [\n", "site.yaml:", ""},
         {"", "site.yaml:1:", ""},
     };

@@ -46,15 +46,20 @@ static void make_files(const char *format, bool with_agent)
         (BIN_DIR "/../tests/guest-load"), with_agent ? BIN_DIR "/headroom-agent" : NULL);
 }
 
-static pid_t start_bare(const char *format, const char *network)
+static const char *file_drive(const char *format)
+{
+    return text_of("format=%s,file=%s", format, scratch_path("a/disk.img"));
+}
+
+static pid_t start_bare(const char *drive, const char *network)
 {
     return START("qemu", "qemu-system-x86_64", "-name", "noisy", "-accel", "tcg", "-m", "768",
                  "-nodefaults", "-display", "none", "-no-reboot", "-kernel", scratch_path("kernel"),
                  "-initrd", scratch_path("initramfs"), "-append", KERNEL_OPTIONS, "-serial",
                  text_of("unix:%s,server=on,wait=on", scratch_path("console")), "-qmp",
                  text_of("unix:%s,server=on,wait=off", scratch_path("qmp")), "-drive",
-                 text_of("if=none,id=drive,format=%s,file=%s", format, scratch_path("a/disk.img")),
-                 "-device", "virtio-blk-pci,id=data,drive=drive", "-nic", network);
+                 text_of("if=none,id=drive,%s", drive), "-device",
+                 "virtio-blk-pci,id=data,drive=drive", "-nic", network);
 }
 
 /* libvirt's QEMU is no child of ours. Its file names the process that this test's daemon started.
@@ -143,10 +148,25 @@ Guest guest_start(Backend backend, const char *format)
     if (backend == BACKEND_LIBVIRT)
         start_in_libvirt(&guest, format);
     else
-        guest.qemu = start_bare(format, "none");
+        guest.qemu = start_bare(file_drive(format), "none");
     connect_console(&guest, scratch_path(backend == BACKEND_LIBVIRT ? "home/console" : "console"));
     if (backend == BACKEND_LIBVIRT)
         VIRSH(&guest, "resume", "noisy");
+    read_until(&guest, "guest is up");
+    return guest;
+}
+
+/* The options are those of docs/gate.md. */
+Guest guest_behind_gate(const char *volume)
+{
+    Guest guest = {.backend = BACKEND_GATE};
+    make_files("raw", false);
+    guest.qemu = start_bare(
+        text_of(
+            "driver=nbd,server.type=unix,server.path=%s,export=%s,reconnect-delay=60,discard=unmap",
+            scratch_path("gate.sock"), volume),
+        "none");
+    connect_console(&guest, scratch_path("console"));
     read_until(&guest, "guest is up");
     return guest;
 }
@@ -159,9 +179,10 @@ Guest guest_with_agent(const Server *server)
         scratch_script("relay", text_of("exec " RIGS "/bin/busybox nc 127.0.0.1 %s 2>/dev/null",
                                         strrchr(server->url.text, ':') + 1));
     guest.qemu =
-        start_bare("raw", text_of("user,model=virtio-net-pci,restrict=on,ipv6=off,net=192.0.2.0/24,"
-                                  "guestfwd=tcp:" SERVER_IN_GUEST "-cmd:%s",
-                                  relay));
+        start_bare(file_drive("raw"),
+                   text_of("user,model=virtio-net-pci,restrict=on,ipv6=off,net=192.0.2.0/24,"
+                           "guestfwd=tcp:" SERVER_IN_GUEST "-cmd:%s",
+                           relay));
     connect_console(&guest, scratch_path("console"));
     read_until(&guest, "guest is up");
     guest_run(&guest,

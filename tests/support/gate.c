@@ -103,7 +103,7 @@ pid_t gate_serve(const char *settings)
         scratch_file("gate.yaml", settings);
     pid_t pid = nbdkit_start(
         "gate", NULL,
-        WORDS("--threads=64", GATE_PLUGIN, text_of("config=%s", scratch_path("gate.yaml"))));
+        WORDS(GATE_THREADS, GATE_PLUGIN, text_of("config=%s", scratch_path("gate.yaml"))));
     WAIT_UNTIL(answers("gate.yaml.state/control", "{'command': 'status'}"));
     return pid;
 }
@@ -113,7 +113,7 @@ pid_t disk_serve_with(const char *const *words)
     AUTO_FREE const char **argv = NULL;
     size_t count = 0;
     add_words(&argv, &count,
-              WORDS("--threads=64", DISK_PLUGIN, text_of("dir=%s", scratch_folder("disk")),
+              WORDS(GATE_THREADS, DISK_PLUGIN, text_of("dir=%s", scratch_folder("disk")),
                     text_of("control=%s", scratch_path("disk.control"))));
     add_words(&argv, &count, words);
     PUSH(argv, count, NULL);

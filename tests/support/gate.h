@@ -14,6 +14,7 @@ const char *plugin_path(const char *name);
 const char *plugin_preload(void);
 #define GATE_PLUGIN plugin_path("headroom")
 #define DISK_PLUGIN plugin_path("testdisk")
+#define GATE_THREADS "--threads=64"
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 /* The words that run nbdkit with one of those. */
 #define NBDKIT "env", plugin_preload(), "nbdkit"

@@ -120,6 +120,7 @@ Test(csv, another_unit_or_half_of_a_pair_is_explained)
          "to bytes a second, and name it \"write_bytes_per_"},
         {"cache_hit_pct", "1", "by 100, and name it \"cache_hit\""},
         {"latency_ms,latency_us", "1,1000", "left out the unknown column \"latency_us\""},
+        {"iops,latency_p90_ms", "1,5", "left out the unknown column \"latency_p90_ms\""},
         {"read_iops", "1",
          "the rate is unknown in 1 row with only one of read_iops and write_iops"},
         {"iops,write_bytes_per_second", "1,1", "the request size is unknown in 1 row"},
