@@ -6,6 +6,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "actuators/gate/hangups.h"
 #include "actuators/gate/threads_option.h"
 #include "actuators/gate/volume.h"
 #include "common/files.h"
@@ -21,6 +22,7 @@ typedef struct {
     Volume *volume;
     Store shape;
     atomic_uint inside; /* its requests that are in the gate */
+    atomic_bool abandoned;
 } Client;
 
 static void warn(const char *message)
@@ -60,8 +62,19 @@ static int get_ready(void)
     return gate ? 0 : refuse(&error);
 }
 
+static void abandon_client(void *handle)
+{
+    Client *client = handle;
+    gate_warn(gate, "a client of %s died, and nbdkit's assertion cost only that connection",
+              client->volume->name);
+    for (client->abandoned = true; client->inside;)
+        sleep_seconds(0.01);
+    volume_detach(client->volume);
+}
+
 static int after_fork(void)
 {
+    hangups_guard(abandon_client, nbdkit_shutdown);
     allow_many_open_files(); /* each client takes several */
     gate_start(gate);
     return 0;
@@ -69,6 +82,7 @@ static int after_fork(void)
 
 static void unload(void)
 {
+    hangups_stop_guarding();
     if (gate)
         gate_close(TAKE(gate));
 }
@@ -154,7 +168,9 @@ static int run(Client *client, Op *op, uint32_t flags)
     op->fua = flags & NBDKIT_FLAG_FUA;
     op->may_trim = flags & NBDKIT_FLAG_MAY_TRIM;
     op->must_be_fast = flags & NBDKIT_FLAG_FAST_ZERO;
-    int fault = volume_run(client->volume, op, note_crowding(client));
+    hangups_note_thread(client);
+    bool crowded = note_crowding(client);
+    int fault = client->abandoned ? ESHUTDOWN : volume_run(client->volume, op, crowded);
     client->inside--;
     if (!fault)
         return 0;

@@ -22,10 +22,12 @@ static void start_afresh(void)
     scratch_file("gate.yaml", settings);
 }
 
+/* With more threads, nbdkit 1.32.5 could abort when the gate is killed. */
 static pid_t serve_far(const char *filter, const char *option, const char *other_option)
 {
-    return nbdkit_start("far", NULL,
-                        WORDS(filter, "file", scratch_path("far/v"), option, other_option));
+    return nbdkit_start(
+        "far", NULL,
+        WORDS("--threads=1", filter, "file", scratch_path("far/v"), option, other_option));
 }
 
 static const char *move_to(const char *id, const char *pool, double bytes_per_second)

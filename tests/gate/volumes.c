@@ -177,6 +177,27 @@ Test(volumes, a_backends_errors_and_its_silence_reach_its_own_clients_and_no_oth
     WAIT_UNTIL(nbd_pread(nbd, &byte, 1, 0, 0) == 0);
 }
 
+/* The replies fill its socket and queue up, which is when nbdkit 1.32.5 aborts. */
+Test(volumes, a_client_that_dies_with_replies_on_their_way_harms_no_other)
+{
+    AUTO_STOP pid_t gate = serve_three_kinds(2);
+    AUTO_CLIENT Nbd *other = client_open("direct");
+    static char bytes[1 << 20];
+    for (int round = 1; round <= 20; round++) {
+        Nbd *dying = client_open("cached");
+        json_decref(
+            gate_ask("{'command': 'set', 'volume': 'cached', 'controls': {'iops': 0.001}}"));
+        for (int i = 0; i < 12; i++)
+            assert_nbd(
+                nbd_aio_pread(dying, bytes, i ? sizeof bytes : 1, 0, NBD_NULL_COMPLETION, 0));
+        json_decref(gate_ask("{'command': 'set', 'volume': 'cached', 'controls': {'iops': null}}"));
+        WAIT_UNTIL(volume_figure("cached", "outstanding", NULL) == 0);
+        nbd_close(dying);
+        WAIT_UNTIL(volume_figure("cached", "clients", NULL) == 0);
+        assert_nbd(nbd_pread(other, bytes, 1, 0, 0));
+    }
+}
+
 Test(volumes, a_flush_fails_once_if_the_server_behind_may_have_lost_writes)
 {
     AUTO_STOP pid_t far = serve_far("--filter=nofilter", NULL, NULL), gate = serve_three_kinds(2);
