@@ -1,7 +1,6 @@
 #include "actuators/gate/hangups.h"
 
 #include <dlfcn.h>
-#include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <stdbool.h>
@@ -20,60 +19,51 @@ typedef struct {
 
 static AbortMessage **abort_message;
 static _Thread_local void *own_handle;
-static void (*on_abandon)(void *handle), (*on_quit)(void);
-/* Signal handlers may do little, so they pass the janitor a handle, or NULL to end the process. */
+static void (*on_abandon)(void *handle), (*await_shutdown)(void);
+/* A signal handler may do little, so it passes its handle to the janitor. */
 static int errands[2] = {-1, -1};
 static pthread_t janitor;
 
-static bool send_errand(void *handle)
-{
-    return write(errands[1], &handle, sizeof handle) == sizeof handle;
-}
-
-/* If this returns, the abort goes ahead. */
 static void catch_abort(int signal_number)
 {
     bool is_known =
         own_handle && *abort_message && strstr((*abort_message)->text, "raw_send_socket");
-    for (bool parked = is_known && send_errand(own_handle); parked;)
+    for (bool parked = is_known && write(errands[1], &own_handle, sizeof own_handle) > 0; parked;)
         pause();
     signal(signal_number, SIG_DFL);
     raise(signal_number);
 }
 
-static void catch_ending(int signal_number)
+static void *end_at_shutdown(void *unused)
 {
-    (void)signal_number;
-    int cause = errno;
-    send_errand(NULL);
-    errno = cause;
+    (void)unused;
+    await_shutdown();
+    sleep_seconds(GRACE_S);
+    _exit(0);
 }
 
 static void *run_errands(void *unused)
 {
     void *handle;
+    bool is_first = true;
     for (ssize_t length; (length = read(errands[0], &handle, sizeof handle)) != 0;) {
         if (length < 0)
             continue;
-        if (!handle) {
-            on_quit();
-            sleep_seconds(GRACE_S);
-            _exit(0);
-        }
-        signal(SIGTERM, catch_ending);
-        signal(SIGINT, catch_ending);
+        if (is_first)
+            thread_start(&(pthread_t){0}, end_at_shutdown, NULL);
+        is_first = false;
         on_abandon(handle);
     }
     return unused;
 }
 
-void hangups_guard(void (*abandon)(void *handle), void (*quit)(void))
+void hangups_guard(void (*abandon)(void *handle), void (*wait_for_shutdown)(void))
 {
     abort_message = dlsym(RTLD_DEFAULT, "__abort_msg");
     if (!abort_message || pipe2(errands, O_CLOEXEC) != 0)
         return;
     on_abandon = abandon;
-    on_quit = quit;
+    await_shutdown = wait_for_shutdown;
     thread_start(&janitor, run_errands, NULL);
     signal(SIGABRT, catch_abort);
 }

@@ -7,9 +7,9 @@
 
 /*
  * `abandon` gets each such connection's handle, which nbdkit will never close. Nor can nbdkit end
- * by itself from then on, so a signal to end calls `quit`, and ends the process a moment later.
+ * by itself from then on, so the process is ended a moment after `wait_for_shutdown` returns.
  */
-void hangups_guard(void (*abandon)(void *handle), void (*quit)(void));
+void hangups_guard(void (*abandon)(void *handle), void (*wait_for_shutdown)(void));
 void hangups_stop_guarding(void);
 /* Says whose connection the calling thread works for. */
 void hangups_note_thread(void *handle);

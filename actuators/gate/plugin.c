@@ -72,9 +72,15 @@ static void abandon_client(void *handle)
     volume_detach(client->volume);
 }
 
+static void wait_for_shutdown(void)
+{
+    while (nbdkit_nanosleep(HOUR, 0) == 0 || errno != ESHUTDOWN) {
+    }
+}
+
 static int after_fork(void)
 {
-    hangups_guard(abandon_client, nbdkit_shutdown);
+    hangups_guard(abandon_client, wait_for_shutdown);
     allow_many_open_files(); /* each client takes several */
     gate_start(gate);
     return 0;

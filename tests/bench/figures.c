@@ -7,8 +7,9 @@ void record(const char *name, json_t *figures)
     AUTO_JSON json_t *line = json_pack("{s:o}", name, figures);
     FILE *file = getenv("FIGURES") ? fopen(getenv("FIGURES"), "ae") : NULL;
     cr_assert(file, "run this through scripts/bench");
-    json_dumpf(line, file, JSON_REAL_PRECISION(5));
-    fputc('\n', file);
+    AUTO_FREE char *text = json_dumps(line, JSON_REAL_PRECISION(5));
+    fprintf(file, "%s\n", text);
+    fprintf(stderr, "%s\n", text); /* a run takes minutes */
     fclose(file);
 }
 
