@@ -5,6 +5,7 @@
 #include <nbdkit-plugin.h>
 #include <stdatomic.h>
 #include <string.h>
+#include <sys/prctl.h>
 
 #include "actuators/gate/hangups.h"
 #include "actuators/gate/threads_option.h"
@@ -78,8 +79,19 @@ static void wait_for_shutdown(void)
     }
 }
 
+/*
+ * Recent Linux gives a process a table of sleeping threads that is sized by its cores, so with
+ * thousands of threads each wake-up walks a long list. Older ones refuse this, and do not need it.
+ */
+static void widen_futex_table(void)
+{
+    enum { FUTEX_HASH = 78, SET_SLOTS = 1, SLOTS = 8192 }; /* newer than Debian 12's headers */
+    prctl(FUTEX_HASH, (unsigned long)SET_SLOTS, (unsigned long)SLOTS, 0ul, 0ul);
+}
+
 static int after_fork(void)
 {
+    widen_futex_table();
     hangups_guard(abandon_client, wait_for_shutdown);
     allow_many_open_files(); /* each client takes several */
     gate_start(gate);
