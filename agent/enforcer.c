@@ -27,7 +27,7 @@ static void note_outcome(Watched *watched, const Error *failure)
 {
     /* A guest that is switched off has nothing to limit, and that is no failure. */
     bool fails = failure && failure->kind != ERROR_ABSENT;
-    if (!fails || !watched->failing_since_s)
+    if (!fails || watched->failing_since_s == 0)
         watched->failing_since_s = fails ? monotonic_seconds() : 0;
     problem_set(&watched->limit_problem, watched->settings->name, fails ? failure->message : NULL);
     watched->limits_due_s = monotonic_seconds() + (failure ? RETRY_S : CHECK_EVERY_S);

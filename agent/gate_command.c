@@ -57,8 +57,10 @@ static bool share(const char *socket, const char *const *words, const Arguments 
     double needed = json_get_figure(reply, "share");
     if (!reply || printed_as_json(arguments, reply))
         return reply;
-    printf("%s IOPS take %.3g of the pool's time%s.\n", number_phrase(iops).text, needed,
-           needed > 1 ? ", so it cannot serve them" : "");
+    printf("%s IOPS take %s%% of the pool's time, %s.\n", number_phrase(iops).text,
+           number_phrase(100 * needed).text,
+           needed > 1 ? "so it cannot serve them"
+                      : phrase("which is a reserve of %.3g", needed).text);
     if (!json_get_flag(reply, "learned"))
         puts("That is by the first estimates. Ask again once the volume has had such requests.");
     return true;
@@ -80,7 +82,7 @@ static json_t *find_move(const char *socket, const char *key, const char *value,
     }
     if (status && count != 1)
         error_set(error, ERROR_BAD_INPUT,
-                  text_equal(key, "id") ? "no one move has the id \"%s\""
+                  text_equal(key, "id") ? "\"%s\" is not the id of one move; \"show\" lists them"
                                         : "\"%s\" is not being moved",
                   value);
     return count == 1 ? json_incref(found) : NULL;
@@ -91,6 +93,8 @@ static bool see_move_through(const char *socket, json_t *request, const char *wa
                              const Arguments *arguments, Error *error)
 {
     AUTO_JSON json_t *move = gate_call(socket, "move", request, error);
+    if (!move)
+        return false;
     while (text_equal(json_get_text(move, "state"), "running") && !json_get_text(move, "note")) {
         double done = json_get_figure(move, "done_bytes") / json_get_figure(move, "all_bytes");
         progress_step(&terminal_progress, "moving", isnan(done) ? 0 : done, error);
@@ -101,7 +105,7 @@ static bool see_move_through(const char *socket, json_t *request, const char *wa
     }
     progress_clear();
     if (!move)
-        return false;
+        return hint(error, "the move goes on when the gate starts again");
     bool done = text_equal(json_get_text(move, "state"), "done");
     if (!done && !text_equal(json_get_text(move, "state"), wanted))
         return fail(error, "the move has not been made: %s", json_get_text(move, "note"));
@@ -112,6 +116,8 @@ static bool see_move_through(const char *socket, json_t *request, const char *wa
     if (json_get_text(move, "kept"))
         printf("Move %.8s keeps the old copy as %s\n", json_get_text(move, "id"),
                json_get_text(move, "kept"));
+    if (done)
+        puts("The gate remembers this. Change the volume's pool in its settings too.");
     return true;
 }
 

@@ -38,19 +38,46 @@ static json_t *sort_by_gate(const Host *host, const json_t *wanted)
     return gates;
 }
 
+static bool lease(const char *socket, json_t *volumes, double seconds, Error *error)
+{
+    AUTO_JSON json_t *reply = gate_call(
+        socket, "lease", json_pack("{s:f, s:O}", "seconds", seconds, "volumes", volumes), error);
+    return reply != NULL;
+}
+
+/* Reserves that do not fit should not cost the bounds on concurrency too. */
+static bool lease_without_shares(const char *socket, const json_t *volumes, double seconds)
+{
+    AUTO_JSON json_t *bounds = json_object();
+    const char *name;
+    json_t *controls;
+    json_object_foreach ((json_t *)volumes, name, controls)
+        json_object_set_new(
+            bounds, name,
+            json_pack("{s:O*}", "concurrency", json_object_get(controls, "concurrency")));
+    return lease(socket, bounds, seconds, &(Error){0});
+}
+
 static void renew_one(Host *host, const char *socket, json_t *volumes, double seconds)
 {
     Error error;
-    AUTO_JSON json_t *reply = gate_call(
-        socket, "lease", json_pack("{s:f, s:O}", "seconds", seconds, "volumes", volumes), &error);
+    bool whole = lease(socket, volumes, seconds, &error);
+    bool has_bounds =
+        whole || (error.kind == ERROR_BAD_INPUT && lease_without_shares(socket, volumes, seconds));
     AUTO_FREE char *problem =
-        reply ? NULL : format_text("the gate has not taken the site's controls: %s", error.message);
+        whole ? NULL
+              : format_text("the gate has not taken the site's %s: %s",
+                            has_bounds ? "time shares" : "controls", error.message);
     for (Watched *watched = host->workloads;
          watched < host->workloads + host->settings->workload_count; watched++) {
         const Address *address = &watched->settings->address;
-        if (is_managed(watched) && text_equal(address->socket, socket))
-            problem_set(&watched->lease_problem, watched->settings->name,
-                        json_object_get(volumes, address->disk) ? problem : NULL);
+        if (!is_managed(watched) || !text_equal(address->socket, socket))
+            continue;
+        const json_t *controls = json_object_get(volumes, address->disk);
+        bool has_share =
+            json_object_get(controls, "time_reserve") || json_object_get(controls, "time_limit");
+        problem_set(&watched->lease_problem, watched->settings->name,
+                    has_share || (controls && !has_bounds) ? problem : NULL);
     }
 }
 

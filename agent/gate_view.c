@@ -65,16 +65,26 @@ static void add_volume(Table *table, Change change)
         controls);
 }
 
-static void print_notes(const json_t *volume)
+static void print_notes(Change change)
 {
+    const json_t *volume = change.after;
     const char *name = json_get_text(volume, "name");
-    if (json_get_figure(volume, "errors") > 0)
-        printf("Note: %s requests of %s have failed since the gate started.\n",
-               figure_cell(volume, "errors").text, name);
-    if (json_get_figure(volume, "crowded") > 0)
-        printf("Note: a client of %s has used all its threads; start nbdkit with a larger "
-               "--threads.\n",
+    if (json_get_text(volume, "last_error"))
+        printf("Note: %s has had %s error%s since the gate started. The last, on pool %s: %s.\n",
+               name, figure_cell(volume, "errors").text, plural(json_get_count(volume, "errors")),
+               json_get_text(volume, "pool"), json_get_text(volume, "last_error"));
+    if (rise(change, "crowded") > 0)
+        printf("Note: a client of %s uses all its threads; start nbdkit with a larger --threads.\n",
                name);
+}
+
+static Change change_of(const json_t *before, const json_t *volume, size_t index)
+{
+    const json_t *earlier = json_array_get(json_object_get(before, "volumes"), index);
+    return (Change){text_equal(json_get_text(earlier, "name"), json_get_text(volume, "name"))
+                        ? earlier
+                        : volume,
+                    volume};
 }
 
 static void print_move(const json_t *move)
@@ -101,18 +111,13 @@ void gate_view_print(const json_t *before, const json_t *after)
     const json_t *item;
     TABLE_ROW(&table, "Volume", "Pool", "IOPS", "MiB/s", "Reads", "Seq.", "Demand", "Time",
               "Wait ms", "Device ms", "Controls");
-    json_array_foreach (json_object_get(after, "volumes"), index, item) {
-        const json_t *earlier = json_array_get(json_object_get(before, "volumes"), index);
-        add_volume(&table,
-                   (Change){text_equal(json_get_text(earlier, "name"), json_get_text(item, "name"))
-                                ? earlier
-                                : item,
-                            item});
-    }
-    table_print(&table, stdout);
-    puts("\nOver the last second. Time is the share of the pool's; latencies are mean/p99.");
     json_array_foreach (json_object_get(after, "volumes"), index, item)
-        print_notes(item);
+        add_volume(&table, change_of(before, item, index));
+    table_print(&table, stdout);
+    puts("\nOver the last second. Seq. is the sequential share, Demand the requests outstanding,\n"
+         "and Time the share of the pool's. Wait, in the gate, and Device are mean/p99.");
+    json_array_foreach (json_object_get(after, "volumes"), index, item)
+        print_notes(change_of(before, item, index));
     json_array_foreach (json_object_get(after, "moves"), index, item)
         print_move(item);
 }

@@ -109,7 +109,8 @@ static void mark_limits(Watched *watched, Sample *sample)
                         limits_bind(&watched->in_force, sample->read_iops, sample->write_iops) ||
                         (watched->limit_changed && watched->latest.throttled > 0) ||
                         sample->iops >= BINDING_SHARE * sample->limit_iops;
-    if (watched->held.is_held && !watched->limit_changed && !watched->in_force.iops[LIMIT_TOTAL])
+    if (watched->held.is_held && !watched->limit_changed &&
+        watched->in_force.iops[LIMIT_TOTAL] == 0)
         watched->split_factor =
             split_factor_after(watched->split_factor, sample->iops / watched->held_iops);
 }

@@ -59,6 +59,21 @@ static json_t *describe_pool(const WatchedPool *pool)
     return json;
 }
 
+static json_t *describe_missing_pools(const Host *host)
+{
+    json_t *missing = json_array();
+    for (const WatchedPool *pool = host->pools; pool < host->pools + host->settings->pool_count;
+         pool++) {
+        if (!pool->meter.problem && (pool->folder || !pool->settings->directory))
+            continue;
+        json_t *json = json_pack("{s:s}", "name", pool->settings->name);
+        json_put_text(json, "cause",
+                      pool->meter.problem ? pool->meter.problem : "its directory does not exist");
+        json_array_append_new(missing, json);
+    }
+    return missing;
+}
+
 static json_t *describe_task(const Task *task)
 {
     json_t *json = json_pack("{s:s, s:s, s:s*}", "id", task_text(task, "id"), "state",
@@ -81,6 +96,7 @@ json_t *report_of(const Host *host, const Tasks *tasks)
         json_array_append_new(items, json_string(settings->orders[i].item));
     for (size_t i = 0; i < tasks->count; i++)
         json_array_append_new(begun, describe_task(&tasks->items[i]));
-    return json_pack("{s:i, s:s, s:o, s:o, s:o, s:o}", "format", 1, "version", HEADROOM_VERSION,
-                     "workloads", workloads, "pools", pools, "items", items, "tasks", begun);
+    return json_pack("{s:i, s:s, s:o, s:o, s:o, s:o, s:o}", "format", 1, "version",
+                     HEADROOM_VERSION, "workloads", workloads, "pools", pools, "missing_pools",
+                     describe_missing_pools(host), "items", items, "tasks", begun);
 }

@@ -42,12 +42,11 @@ json_t *sources_list(const Settings *settings)
         AUTO(task_free) Task task = {0};
         if (load_source(records.items[i], &task))
             json_array_append_new(
-                list,
-                json_pack("{s:s, s:s?, s:s, s:o, s:s?, s:s?}", "id", task_text(&task, "id"),
-                          "workload", task_text(&task, "workload"), "file",
-                          task_text(&task, "kept"), "bytes",
-                          json_figure(space_used(task_text(&task, "kept"), &(atomic_bool){0})),
-                          "moved", task_text(&task, "ended"), "now", task_text(&task, "target")));
+                list, json_pack("{s:s, s:s?, s:s, s:o, s:s?, s:s?}", "id", task_text(&task, "id"),
+                                "workload", task_text(&task, "workload"), "file",
+                                task_text(&task, "kept"), "bytes",
+                                json_figure(space_used(task_text(&task, "kept"), NULL)), "moved",
+                                task_text(&task, "ended"), "now", task_text(&task, "target")));
     }
     return list;
 }

@@ -65,6 +65,9 @@ static char *warning_for(Watched *watched)
         return format_text("its limit of %s IOPS has no effect%s",
                            number_phrase(watched->held_iops).text,
                            probe->version == 1 ? "; cgroup v1 does not limit child cgroups" : "");
+    if (probe->is_failing)
+        return format_text("its requests fail on pool \"%s\"; the gate's log says why",
+                           probe->pool);
     if (probe->crowded_share > CROWDED_SHARE)
         return copy_text("a client uses all its threads, so the gate may not see all its demand; "
                          "start nbdkit with a larger --threads");

@@ -12,7 +12,7 @@
 #include "common/percentile.h"
 
 struct GateReading {
-    double started, clock_s, outstanding_s, crowded, requests;
+    double started, clock_s, outstanding_s, crowded, errors, requests;
     Histogram latency;
 };
 
@@ -61,17 +61,23 @@ bool gate_probe_read(Probe *probe, const DiskTable *disks, Counters *counters, E
                          json_get_figure(json, "clock"),
                          json_get_figure(json, "outstanding_seconds"),
                          json_get_figure(json, "crowded"),
+                         json_get_figure(json, "errors"),
                          json_get_figure(json, "reads") + json_get_figure(json, "writes"),
                          histogram_from_json(json_object_get(json, "latency"))};
     *counters = counters_in(json, now);
-    if (before && before->started == now->started)
+    bool goes_on = before && before->started == now->started;
+    if (goes_on)
         compare(probe, before, now, counters);
     else
         probe->epoch++;
+    /* It stays failing until a request succeeds. */
+    probe->is_failing = goes_on ? now->errors > before->errors ||
+                                      (probe->is_failing && now->requests == before->requests)
+                                : now->errors > 0 && now->requests == 0;
     free(probe->file);
     free(probe->pool);
     probe->file = copy_text(json_get_text(json, "file"));
     probe->pool = copy_text(json_get_text(json, "pool"));
-    probe->used_bytes = probe->file ? space_used(probe->file, &(atomic_bool){0}) : NAN;
+    probe->used_bytes = probe->file ? space_used(probe->file, NULL) : NAN;
     return true;
 }

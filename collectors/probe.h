@@ -19,6 +19,7 @@ typedef struct {
      * its requests that took their connection's last thread. */
     char *pool;
     double demand, crowded_share;
+    bool is_failing;
     GateReading *reading; /* gate.c's own */
     /* cgroup.c's own. */
     int version, files[2];

@@ -32,7 +32,7 @@ static double walk_folder(const char *path, const atomic_bool *stop)
                          FTS_PHYSICAL | FTS_COMFOLLOW | FTS_XDEV | FTS_NOCHDIR, NULL);
     double bytes = walk ? 0 : NAN;
     for (const FTSENT *entry; !isnan(bytes) && (entry = fts_read(walk));) {
-        if (entry->fts_info == FTS_DNR || atomic_load(stop))
+        if (entry->fts_info == FTS_DNR || (stop && atomic_load(stop)))
             bytes = NAN;
         else if (entry->fts_info == FTS_F || entry->fts_info == FTS_D)
             bytes += (double)entry->fts_statp->st_blocks * BLOCK_BYTES;

@@ -25,6 +25,7 @@ static json_t *describe_volume(Gate *gate, const char *name, Error *error)
                   "controls", controls_to_json(&volume->flow.controls), "held_seconds",
                   flow_held_seconds(&volume->flow, now_s), "crowded", json_figure(volume->crowded));
     json_put_text(json, "file", file);
+    json_put_text(json, "last_error", *volume->last_error.text ? volume->last_error.text : NULL);
     if (store.kind)
         json_object_update_new(json, json_pack("{s:I, s:b}", "bytes", (json_int_t)store.size,
                                                "direct", store.is_direct));

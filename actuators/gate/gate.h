@@ -38,7 +38,8 @@ typedef struct {
     GatePool *staged_pool;
     Flow flow;
     Tally tally;
-    double crowded;   /* requests that took the last of their connection's threads */
+    double crowded; /* requests that took the last of their connection's threads */
+    Phrase last_error;
     size_t clients;   /* a move is one */
     size_t users;     /* requests that are dispatched, and have not ended */
     Mirror *mirror;   /* its latest move since the gate started, or NULL */

@@ -28,8 +28,9 @@ static void catch_abort(int signal_number)
 {
     bool is_known =
         own_handle && *abort_message && strstr((*abort_message)->text, "raw_send_socket");
-    for (bool parked = is_known && write(errands[1], &own_handle, sizeof own_handle) > 0; parked;)
-        pause();
+    if (is_known && write(errands[1], &own_handle, sizeof own_handle) > 0)
+        for (;;)
+            pause();
     signal(signal_number, SIG_DFL);
     raise(signal_number);
 }

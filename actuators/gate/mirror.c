@@ -146,7 +146,8 @@ static bool walk(Pass *pass, Error *error)
 
 static bool make_pass(Pass pass, Error *error)
 {
-    AUTO_FREE char *buffer = pass.buffer = NEW(char, LARGEST_CHUNK);
+    AUTO_FREE char *buffer = NEW(char, LARGEST_CHUNK);
+    pass.buffer = buffer;
     return walk(&pass, error);
 }
 
@@ -159,7 +160,9 @@ static bool check_chunk(Mirror *mirror, Op *read, Error *error)
 {
     return run_on(mirror, true, read, error) &&
            (is_zero(read->data, read->bytes) ||
-            fail(error, "pool \"%s\" already has data under its name, and a move overwrites none",
+            fail(error,
+                 "pool \"%s\" already has data under its name, which must be removed first, even "
+                 "if it is an old copy",
                  mirror->to->name));
 }
 

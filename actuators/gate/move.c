@@ -189,9 +189,12 @@ static bool fill_in(Gate *gate, const json_t *move, Mirror *mirror, double now_s
         return bad_input(error, "volume \"%s\" is already being moved", volume->name);
     if (is_in(move, "done"))
         return true;
-    if (mirror->from != volume->pool || mirror->to == volume->pool)
-        return bad_input(error, "volume \"%s\" is on pool \"%s\" now", volume->name,
+    if (mirror->to == volume->pool)
+        return bad_input(error, "volume \"%s\" is already on pool \"%s\"", volume->name,
                          volume->pool->name);
+    if (mirror->from != volume->pool)
+        return bad_input(error, "volume \"%s\" is not on pool \"%s\", but on \"%s\"", volume->name,
+                         mirror->from->name, volume->pool->name);
     if (mirror->to->location.uri &&
         text_equal(mirror->to->location.uri, mirror->from->location.uri))
         return bad_input(error, "both pools are the same NBD server");

@@ -81,7 +81,7 @@ static bool read_limit(Document *document, Node *node, void *into)
     static const Key keys[] = {
         {"iops", read_rate, offsetof(Controls, iops), false},
         {"bandwidth", read_bandwidth, offsetof(Controls, bytes_per_second), false},
-        {"burst", read_duration, offsetof(Controls, burst_s), false},
+        {"burst", read_latency, offsetof(Controls, burst_s), false},
         {"concurrency", read_count, offsetof(Controls, concurrency), false},
         {0}};
     return read_mapping(document, node, "a limit", keys, into);
@@ -102,7 +102,30 @@ static bool find_pool(Document *document, Node *node, const GateSettings *settin
                      volume->name, pool);
 }
 
-static bool check_file(Document *document, Node *node, const GateSettings *settings,
+static bool has_kept_copy(const char *directory, const char *volume)
+{
+    AUTO(sentences_free) Sentences files = folder_list(directory, "");
+    AUTO_FREE char *prefix = format_text("%s.moved-", volume);
+    bool found = false;
+    for (size_t i = 0; i < files.count; i++)
+        found |= text_starts_with(path_name(files.items[i]), prefix);
+    return found;
+}
+
+/* A move of one would leave the other behind, on old data. */
+static bool claim_file(Document *document, Node *node, GateSettings *settings,
+                       const struct stat *status)
+{
+    Phrase identity = S_ISBLK(status->st_mode)
+                          ? phrase("%ju", (uintmax_t)status->st_rdev)
+                          : phrase("%ju:%ju", (uintmax_t)status->st_dev, (uintmax_t)status->st_ino);
+    size_t before = settings->files.count;
+    return names_add(&settings->files, identity.text) == before ||
+           node_fail(document, node, "volume \"%s\" is the same file as an earlier one",
+                     settings->volumes[settings->volume_count - 1].name);
+}
+
+static bool check_file(Document *document, Node *node, GateSettings *settings,
                        const VolumeSettings *volume)
 {
     const GatePoolSettings *pool = &settings->pools[volume->pool];
@@ -111,10 +134,15 @@ static bool check_file(Document *document, Node *node, const GateSettings *setti
     AUTO_FREE char *path = format_text("%s/%s", pool->location.directory, volume->name);
     struct stat status;
     if (stat(path, &status) == 0)
-        return S_ISREG(status.st_mode) || S_ISBLK(status.st_mode) ||
-               node_fail(document, node, "%s is neither a file nor a block device", path);
+        return S_ISREG(status.st_mode) || S_ISBLK(status.st_mode)
+                   ? claim_file(document, node, settings, &status)
+                   : node_fail(document, node, "%s is neither a file nor a block device", path);
     (void)node_fail(document, node, "cannot use volume \"%s\" at %s: %s", volume->name, path,
                     strerror(errno));
+    if (has_kept_copy(pool->location.directory, volume->name))
+        return hint(
+            document->error,
+            "it was moved away, and only its old copy is there; give it the pool that it went to");
     return text_equal(pool->name, node_text(document, mapping_value(document, node, "pool")))
                ? hint(document->error, "a new one is made with: truncate --size 10G FILE")
                : hint(document->error, "%s/moves.json says that it was moved there",
@@ -189,6 +217,7 @@ void gate_settings_free(GateSettings *settings)
     free(settings->pools);
     free(settings->volumes);
     free(settings->state_dir);
+    names_free(&settings->files);
     names_free(&settings->pool_names);
     names_free(&settings->volume_names);
     json_decref(settings->moves);

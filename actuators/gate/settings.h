@@ -24,6 +24,7 @@ typedef struct {
     VolumeSettings *volumes;
     size_t pool_count, volume_count;
     Names pool_names, volume_names; /* a NameId is the index */
+    Names files;                    /* of the volumes, by device and inode */
     json_t *moves;                  /* the journal's */
 } GateSettings;
 

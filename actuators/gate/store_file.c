@@ -246,15 +246,14 @@ static bool tidy(const Spot *spot, bool switched, Error *error)
            fail(error, "cannot remove %s: %s", draft, strerror(errno));
 }
 
-/* Under its own name, it could be served again by mistake. A link or a device is not ours to
- * rename. */
+/* Under its own name, it could be served again by mistake. The names in /dev are not ours. */
 static char *retire(const Spot *spot)
 {
     AUTO_FREE char *path = own_path(spot);
     AUTO_FREE char *kept = kept_path(spot);
     struct stat status;
-    if (lstat(kept, &status) != 0 && lstat(path, &status) == 0 && S_ISREG(status.st_mode) &&
-        rename(path, kept) == 0)
+    if (lstat(kept, &status) != 0 && lstat(path, &status) == 0 &&
+        (S_ISREG(status.st_mode) || !text_starts_with(path, "/dev/")) && rename(path, kept) == 0)
         folder_sync_of(kept);
     return lstat(kept, &status) == 0 ? TAKE(kept) : TAKE(path);
 }
@@ -262,7 +261,13 @@ static char *retire(const Spot *spot)
 static bool remove_kept(const Spot *spot, Error *error)
 {
     AUTO_FREE char *kept = kept_path(spot);
-    return unlink(kept) == 0 || fail(error, "cannot remove %s: %s", kept, strerror(errno));
+    AUTO_FREE char *path = own_path(spot);
+    struct stat status;
+    const char *name = lstat(kept, &status) == 0 ? kept : lstat(path, &status) == 0 ? path : NULL;
+    if (name && !S_ISREG(status.st_mode))
+        return bad_input(error, "%s is a link or a device, so it is for you to remove", name);
+    return unlink(kept) == 0 || errno == ENOENT ||
+           fail(error, "cannot remove %s: %s", kept, strerror(errno));
 }
 
 const StoreKind file_stores = {open_store, run,  close_store, claim,      create,

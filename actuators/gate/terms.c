@@ -36,6 +36,27 @@ static void count_reserve(GatePool *pool, const Terms *terms)
     }
 }
 
+/* Whoever made the change may not know of the other reserves. */
+static bool name_reserves(const Gate *gate, const GatePool *pool, Error *error)
+{
+    enum { MOST_NAMES = 5 };
+    AUTO(sentences_free) Sentences parts = {0};
+    bool own_only = pool->own_reserved > pool->reserved;
+    for (size_t i = 0; i < gate->volume_count; i++) {
+        const Volume *volume = gate->volumes[i];
+        bool leased = !own_only && time_share_is_set(&volume->staged.leased.share);
+        double reserve = (leased ? volume->staged.leased : volume->staged.own).share.reserve;
+        if (volume->staged.listed && reserve > 0 &&
+            (volume->staged_pool == pool || volume->bound_for == pool))
+            sentences_add(&parts, "%s %g%% by the %s", volume->name, 100 * reserve,
+                          leased ? "site" : "gate's settings");
+    }
+    AUTO_FREE char *list =
+        text_list((const char *const *)parts.items, parts.count, MOST_NAMES, false);
+    AUTO_FREE char *sum = copy_text(error->message);
+    return bad_input(error, "%s: %s", sum, list);
+}
+
 /* Zygaria's admission control. The volumes' own reserves must fit too, since a lease can end. */
 static bool admit(Gate *gate, Error *error)
 {
@@ -48,7 +69,7 @@ static bool admit(Gate *gate, Error *error)
     for (size_t i = 0; i < gate->pool_count; i++) {
         const GatePool *pool = gate->pools[i];
         if (!reserves_fit(pool->name, fmax(pool->reserved, pool->own_reserved), error))
-            return false;
+            return name_reserves(gate, pool, error);
     }
     return true;
 }
@@ -152,11 +173,16 @@ static bool check_settings(const Gate *gate, const GateSettings *settings, Error
         const Volume *volume = gate->volumes[i];
         NameId id = names_find(&settings->volume_names, volume->name);
         const char *pool = id == NO_NAME ? NULL : settings->pools[settings->volumes[id].pool].name;
-        if ((volume->clients || volume->bound_for) && !is_on(volume->pool, pool) &&
-            !is_on(volume->bound_for, pool))
+        if (!volume->terms.listed || is_on(volume->pool, pool) || is_on(volume->bound_for, pool))
+            continue;
+        if (volume->clients || volume->bound_for)
             return bad_input(error,
                              "volume \"%s\" is in use on pool \"%s\", so it must stay listed there",
                              volume->name, volume->pool->name);
+        if (pool)
+            return bad_input(error, "volume \"%s\" is on pool \"%s\", and a reload copies nothing",
+                             volume->name, volume->pool->name) ||
+                   hint(error, "move it; or, if you copied it yourself, reload once without it");
     }
     return true;
 }
@@ -202,7 +228,7 @@ static bool adopt(Gate *gate, const GateSettings *settings, double now_s, Error 
         Volume *volume = add_volume(gate, wanted->name, pool, now_s);
         volume->staged.listed = true;
         volume->staged.own = wanted->controls;
-        /* One that is not in use may have been moved by hand. */
+        /* One that was not listed may have been moved by hand. */
         volume->staged_pool = volume->clients || volume->bound_for ? volume->pool : pool;
     }
     if (!admit(gate, error))

@@ -91,7 +91,10 @@ int volume_run(Volume *volume, Op *op, bool crowded)
         volume->lost_writes = false;
         fault = EIO;
     }
-    complete(&ticket, fault != 0 && fault != ENOTSUP, now_s);
+    bool failed = fault != 0 && fault != ENOTSUP;
+    if (failed)
+        volume->last_error = phrase("%s", strerror(fault));
+    complete(&ticket, failed, now_s);
     if (ticket.mirror) {
         gate_unlock(gate);
         if (!fault)
@@ -148,9 +151,13 @@ static bool open_store(Volume *volume, Store *shape, Error *error)
     return true;
 }
 
-static void count_out(Volume *volume)
+static void count_out(Volume *volume, bool failed)
 {
     gate_lock(volume->gate);
+    if (failed) {
+        volume->tally.errors++;
+        volume->last_error = phrase("it cannot be opened; nbdkit's log says why");
+    }
     volume->clients--;
     gate_unlock(volume->gate);
 }
@@ -168,7 +175,7 @@ Volume *volume_attach(Gate *gate, const char *name, Store *shape, Error *error)
     bool opened = open_store(volume, shape, error);
     pthread_mutex_unlock(&volume->opening);
     if (!opened)
-        count_out(volume);
+        count_out(volume, true);
     return opened ? volume : NULL;
 }
 
@@ -180,5 +187,5 @@ void volume_detach(Volume *volume)
     gate_unlock(volume->gate);
     store_close(&store);
     pthread_mutex_unlock(&volume->opening);
-    count_out(volume);
+    count_out(volume, false);
 }

@@ -40,7 +40,7 @@ static void print_workloads(const json_t *workloads)
     if (json_array_size(workloads))
         table_print(&table, stdout);
     else
-        puts("No guests, and no cgroups with I/O, were found.");
+        puts("No guests, gate's volumes or cgroups with I/O were found.");
 }
 
 static void print_found(const json_t *found, const char *folder)

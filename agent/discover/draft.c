@@ -105,8 +105,10 @@ bool draft_write(const json_t *found, const char *folder, Error *error)
     AUTO_FREE char *site_path = format_text("%s/site.yaml", folder);
     AUTO(buffer_free) Buffer settings = {0};
     AUTO(buffer_free) Buffer site = {0};
+    const char *note = json_string_value(json_array_get(json_object_get(found, "notes"), 0));
     if (!json_array_size(json_object_get(found, "workloads")))
-        return fail(error, "no workload was found, so there is nothing to draft");
+        return fail(error, "no workload was found, so there is nothing to draft") ||
+               (note && hint(error, "%s", note));
     if (access(settings_path, F_OK) == 0 || access(site_path, F_OK) == 0) {
         error_set(error, ERROR_BAD_INPUT, "%s is already there",
                   access(site_path, F_OK) == 0 ? site_path : settings_path);

@@ -88,6 +88,9 @@ static void print_agent(const json_t *agent)
     printf("Host %s: %s\n", json_get_text(agent, "name"), state_of(agent).text);
     json_array_foreach (json_object_get(report, "pools"), index, item)
         print_pool(item);
+    json_array_foreach (json_object_get(report, "missing_pools"), index, item)
+        printf("Pool %s is missing: %s\n", json_get_text(item, "name"),
+               json_get_text(item, "cause"));
     TABLE_ROW(&table, "Workload", "Through", "IOPS", "ms", "Limit", "Used", "Allows", "On");
     json_array_foreach (workloads, index, item)
         add_workload(&table, item);

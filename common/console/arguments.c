@@ -4,6 +4,12 @@
 #include "common/memory.h"
 #include "common/text.h"
 
+/* A lone dash is not one, and nor is a negative number. */
+static bool is_option(const char *word)
+{
+    return word[0] == '-' && word[1] && (word[1] < '0' || word[1] > '9');
+}
+
 static const Option *find_option(const Program *program, const Command *command, const char *name,
                                  Error *error)
 {
@@ -64,7 +70,7 @@ bool arguments_parse(const Program *program, const Command *command, int argc, c
 {
     bool options_ended = false;
     for (int at = 0; at < argc; at++) {
-        if (options_ended || argv[at][0] != '-' || !argv[at][1])
+        if (options_ended || !is_option(argv[at]))
             PUSH(arguments->operands, arguments->operand_count, argv[at]);
         else if (text_equal(argv[at], "--"))
             options_ended = true;

@@ -71,10 +71,15 @@ bool domain_next_disk(const char *xml, size_t *offset, DomainDisk *disk)
 
 bool domain_find_disk(const char *xml, const char *target, DomainDisk *disk)
 {
-    for (size_t offset = 0; domain_next_disk(xml, &offset, disk); domain_disk_free(disk))
-        if (text_equal(disk->target, target))
-            return true;
-    return false;
+    for (size_t offset = 0;;) {
+        DomainDisk next = {0};
+        bool found = domain_next_disk(xml, &offset, &next);
+        if (!found || text_equal(next.target, target)) {
+            *disk = next;
+            return found;
+        }
+        domain_disk_free(&next);
+    }
 }
 
 void domain_disk_free(DomainDisk *disk)

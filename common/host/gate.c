@@ -48,8 +48,13 @@ json_t *gate_call(const char *socket, const char *command, json_t *arguments, Er
     json_object_update_new(request, arguments);
     json_t *reply = line_call(
         socket, request, text_equal(command, "remove_kept") ? REMOVAL_TIMEOUT_S : TIMEOUT_S, error);
+    struct stat status;
     if (!reply && error->kind == ERROR_ABSENT)
-        error_set(error, ERROR_ABSENT, "no gate is running at %s", socket);
+        error_set(error, ERROR_ABSENT,
+                  stat(socket, &status) == 0 && !S_ISSOCK(status.st_mode)
+                      ? "%s is not a socket; the gate's is \"control\", in its state_dir"
+                      : "no gate is running at %s",
+                  socket);
     return reply;
 }
 

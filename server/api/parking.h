@@ -15,7 +15,7 @@ void parking_start(Parking *parking, struct event_base *loop, Lane *lane);
 /* For a job that has just run and set `call.wait_s`. It runs once more, at news or after that. */
 void parking_hold(Parking *parking, Job *job);
 /* From any thread. */
-void parking_announce(void *parking);
+void parking_announce(void *argument); /* a Parking */
 /* Sends every job back to the lane, which must still be running. */
 void parking_empty(Parking *parking);
 void parking_stop(Parking *parking);

@@ -15,6 +15,6 @@ bool approval_check(Db *db, const json_t *plan, Error *error);
 /* `*superseded` is the plan that was in force, or 0. */
 bool approval_grant(Db *db, const json_t *plan, Actor actor, bool by_person, int64_t *superseded,
                     Error *error);
-/* Changes nothing. [{number, needs, would_run, earliest, host, note}], one for each action. NULL on
- * error. */
-json_t *approval_preview(Db *db, const json_t *plan, Error *error);
+/* Changes nothing. Of a plan's JSON: [{number, needs, would_run, earliest, host, note}], one for
+ * each action. NULL on error. */
+json_t *approval_preview(Db *db, const json_t *json, Error *error);

@@ -55,7 +55,8 @@ static char *find_mover(const World *world, const Action *action, const char **h
     const char *way =
         is_behind_gate(agent_workload(copier, action->workload)) ? "gate" : "directory";
     if (!json_get_text(agent_pool(copier, action->to), way))
-        return format_text("%s has no %s for %s", copier->name, way, action->to);
+        return format_text("%s has no %s for %s; \"headroom agents\" shows its pools", copier->name,
+                           way, action->to);
     *host = copier->name;
     return NULL;
 }

@@ -120,7 +120,7 @@ static bool follow_hosts(Round *round, Error *error)
         if (pool && !settling && !(settling = layout_moved_within(round->db, SETTLING_S, error)))
             return false;
         if (pool && !json_object_get(settling, workload->name) &&
-            !(audit_add(round->db, (Actor){host, "its disk is in that pool's directory"}, 0, error,
+            !(audit_add(round->db, (Actor){host, "its host says that it is there"}, 0, error,
                         "found %s on %s", workload->name, pool) &&
               record_move(round, workload, pool, error)))
             return false;

@@ -129,13 +129,14 @@ static void keep_all_busy(const char *const *cgroups, const char *loop)
         return;
     static _Alignas(4096) char block[4096];
     int device = open(text_of("/dev/%s", loop), O_RDONLY | O_DIRECT);
-    for (size_t turn = 0; device >= 0; turn++) {
+    if (device < 0)
+        _exit(1);
+    for (size_t turn = 0;; turn++) {
         AUTO_FREE char *path = format_text("%s/tasks", cgroups[turn % WORKLOADS]);
         file_poke(path, "0", &(Error){0});
         for (size_t i = 0; i <= turn % 7 && pread(device, block, sizeof block, 0) > 0; i++) {
         }
     }
-    _exit(1);
 }
 
 static double seconds_to_take_effect(const char *cgroup, const char *command, bool limited)

@@ -102,7 +102,7 @@ Test(space, a_folder_counts_what_its_files_really_take)
     scratch_folder("db/inner");
     const char *file = scratch_bytes("db/inner/table", noise, BYTES);
     cr_assert_eq(truncate(scratch_file("db/sparse", ""), 1L << 30), 0);
-    assert_near(space_used(file, &(atomic_bool){0}), BYTES, 0.05);
-    assert_near(space_used(folder, &(atomic_bool){0}), BYTES, 0.05);
-    cr_assert(isnan(space_used(scratch_path("absent"), &(atomic_bool){0})));
+    assert_near(space_used(file, NULL), BYTES, 0.05);
+    assert_near(space_used(folder, NULL), BYTES, 0.05);
+    cr_assert(isnan(space_used(scratch_path("absent"), NULL)));
 }

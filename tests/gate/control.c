@@ -1,5 +1,6 @@
 /* A real gate's settings, and its control socket. */
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "actuators/gate/threads_option.h"
 #include "common/histogram.h"
@@ -23,6 +24,9 @@ Test(control, bad_settings_stop_the_gate_with_file_line_and_cause)
         {POOL "volumes: [{name: ../gate.yaml, pool: p}]",
          ":2: the volume name \"../gate.yaml\" has a slash"},
         {POOL "volumes:\n- {name: a, pool: p}\n- {name: a, pool: p}", ":4: \"a\" is listed twice"},
+        {POOL "volumes:\n- {name: a, pool: p}\n- {name: link, pool: p}",
+         ":4: volume \"link\" is the same file"},
+        {POOL "volumes: [{name: a, pool: p, limit: {burst: 50m}}]", "is in minutes"},
         {POOL "volumes: [{name: a, pool: p, limit: {iops: 0}}]", ":2: iops"},
         {POOL "volumes: [{name: a, pool: p, limit: {concurrency: 1.5}}]",
          ":2: concurrency is not a whole"},
@@ -35,11 +39,10 @@ Test(control, bad_settings_stop_the_gate_with_file_line_and_cause)
     };
     volume_make("vols", "a", 1);
     volume_make("vols", "b", 1);
+    cr_assert_eq(symlink("a", scratch_path("vols/link")), 0);
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const char *path = scratch_file("gate.yaml", cases[i][0]);
-        AUTO(run_free)
-        Run run = run_program(WORDS("env", "ASAN_OPTIONS=detect_leaks=0", NBDKIT, "--unix",
-                                    scratch_path("gate.sock"), "--run", "true", GATE_PLUGIN, path));
+        AUTO(run_free) Run run = gate_run_briefly(path);
         cr_assert_eq(run.status, 1, "%s\n%s", cases[i][0], run.err);
         assert_contains(run.err, path);
         assert_contains(run.err, cases[i][1]);
@@ -137,7 +140,7 @@ Test(control, a_change_that_would_reserve_too_much_is_refused_whole)
                   "not a number from 0");
     assert_denied("{'command': 'set', 'volume': 'c', 'controls': {}}", "no volume \"c\"");
     assert_denied("{'command': 'lease', 'seconds': 9, 'volumes': {'b': {'time_reserve': 0.4}}}",
-                  "110%");
+                  "110% of its time: a 70% by the gate's settings and b 40% by the site");
     assert_denied("[]", "no command");
     cr_assert(isnan(volume_figure("b", "controls", "iops")) &&
               isnan(volume_figure("b", "controls", "time_reserve")));
@@ -170,6 +173,10 @@ Test(control, a_reload_adds_changes_and_removes_but_never_under_a_client)
     scratch_file("gate.yaml", POOL "volumes: [{name: b, pool: p, limit: {iops: 7}}]");
     assert_denied("{'command': 'reload'}", "volume \"a\" is in use");
     cr_assert(isnan(volume_figure("b", "controls", "iops")));
+    volume_make("more", "b", 1);
+    scratch_file("gate.yaml", "pools: [{name: p, directory: vols}, {name: q, directory: more}]\n"
+                              "volumes: [{name: a, pool: p}, {name: b, pool: q}]");
+    assert_denied("{'command': 'reload'}", "a reload copies nothing");
     scratch_file("gate.yaml",
                  "pools: [{name: p, directory: vols}, {name: q, directory: more}]\n"
                  "volumes: [{name: a, pool: p, limit: {iops: 500}}, {name: c, pool: q}]");

@@ -187,6 +187,24 @@ Test(moves, it_overwrites_nothing_overbooks_no_pool_and_leaves_no_other_gate_beh
     assert_contains(move_at_once("three", "q"), "another gate has the volume open");
 }
 
+Test(moves, a_source_that_is_a_link_is_never_served_again_and_never_deleted)
+{
+    start_afresh();
+    const char *real = volume_make("elsewhere", "disk", 4);
+    cr_assert(unlink(scratch_path("p/v")) == 0 && symlink(real, scratch_path("p/v")) == 0);
+    AUTO_STOP pid_t gate = gate_serve(NULL);
+    cr_assert_str_eq(move_at_once("one", "q"), "done");
+    Error error;
+    cr_assert_null(gate_try("{'command': 'remove_kept', 'id': 'one'}", &error));
+    assert_contains(error.message, "p/v.moved-one is a link or a device");
+    /* Under another name, the settings have no record of the move. */
+    assert_refused(gate_run_briefly(scratch_file("renamed.yaml", settings)), 1,
+                   "it was moved away");
+    cr_assert_eq(unlink(scratch_path("p/v.moved-one")), 0);
+    json_decref(gate_ask("{'command': 'remove_kept', 'id': 'one'}"));
+    cr_assert_eq(access(real, F_OK), 0);
+}
+
 /* The server behind keeps writes in a cache that dies with it, as a host's does in a power cut. */
 Test(moves, the_target_is_flushed_before_it_becomes_the_volume)
 {

@@ -164,7 +164,7 @@ Test(volumes, a_backends_errors_and_its_silence_reach_its_own_clients_and_no_oth
     char byte;
     cr_assert(nbd_pwrite(nbd, "x", 1, 0, 0) < 0 && nbd_get_errno() == ENOSPC);
     assert_nbd(nbd_pread(nbd, &byte, 1, 0, 0));
-    cr_assert_eq(volume_figure("far away?", "errors", NULL), 1);
+    cr_assert_eq(volume_figure("far away?", "errors", NULL), 2); /* the first was to open it */
 
     cr_assert(kill(far, SIGSTOP) == 0 && waitpid(far, NULL, WUNTRACED) == far);
     int64_t stuck = nbd_aio_pread(nbd, &byte, 1, 0, NBD_NULL_COMPLETION, 0);

@@ -198,6 +198,31 @@ Test(gate, the_sites_controls_stand_over_the_gates_until_a_pause_or_the_end_of_t
     rig.agent = agent_start(&rig.server, "host");
 }
 
+Test(gate, a_misnamed_pool_a_dead_one_and_reserves_that_clash_are_each_named)
+{
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    volume_make("a", "noisy", 1);
+    volume_make("a", "other", 1);
+    AUTO_STOP pid_t gate = gate_serve(
+        "pools: [{name: a, directory: a}, {name: dead, nbd: 'nbd+unix:///?socket=absent'}]\n"
+        "volumes: [{name: noisy, pool: a}, {name: other, pool: a, time_share: {reserve: 0.9}}, "
+        "{name: far, pool: dead}]");
+    site_apply(site_with_controls);
+    agent_enroll(&server, "host", settings_for("gate.yaml.state"));
+    agent_enroll(&server, "second",
+                 "workloads: [{name: far, gate: {socket: gate.yaml.state/control, volume: far}}]");
+    pid_t agent = agent_start(&server, "host"), second = agent_start(&server, "second");
+    WAIT_UNTIL(strstr(output_of(HEADROOM("agents", "--json")), "other 90% by the gate's settings"));
+    cr_assert(control_of_noisy("concurrency") == 8 && isnan(control_of_noisy("time_reserve")));
+    assert_prints(HEADROOM("agents"), "Pool b is missing: the gate has no pool \"b\"");
+
+    assert_refused(run_program(WORDS("nbdinfo", "--size", volume_uri("far"))), 1, "far");
+    assert_prints(GATE("show"), "on pool dead: it cannot be opened");
+    WAIT_UNTIL(strstr(output_of(HEADROOM("agents")), "far: its requests fail on pool \"dead\""));
+    agent_stop(agent);
+    agent_stop(second);
+}
+
 static double concurrency_at(const char *settings)
 {
     AUTO_JSON json_t *status = json_of(HEADROOM_AGENT("gate", settings, "--json"));
@@ -245,9 +270,10 @@ Test(gate, the_command_line_shows_moves_and_reloads_it_with_no_server)
     assert_prints(GATE("share", "noisy", "10"), "of the pool's time");
     assert_refused(GATE("move", "noisy", "nowhere"), 2, "no pool \"nowhere\"");
     assert_refused(GATE("stop", "noisy"), 2, "is not being moved");
+    assert_refused(GATE("share", "noisy", "-5"), 2, "above 0");
     assert_refused(GATE("fly"), 2, "after GATE comes");
 
-    pid_t waiter = START("waiter", BIN_DIR "/headroom-agent", "gate", scratch_path("gate.yaml"),
+    pid_t waiter = START("waiter", (BIN_DIR "/headroom-agent"), "gate", scratch_path("gate.yaml"),
                          "move", "noisy", "b", "--speed", "64KiB/s");
     WAIT_UNTIL(speed_of_move() == 65536);
     assert_prints(GATE("stop", "noisy"), "noisy is still on a.");

@@ -26,7 +26,7 @@ pid_t agent_start(const Server *server, const char *name)
 {
     const char *log = scratch_path(text_of("%s.log", name));
     size_t before = count_of(text_in(log), "connected to");
-    pid_t agent = START(name, BIN_DIR "/headroom-agent", "run", "--settings",
+    pid_t agent = START(name, (BIN_DIR "/headroom-agent"), "run", "--settings",
                         scratch_path(text_of("%s.yaml", name)));
     const char *heard =
         text_of("SELECT count(*) FROM agents WHERE name = '%s' AND seen > to_timestamp(%f)", name,

@@ -17,7 +17,7 @@ const char *plugin_path(const char *name)
  */
 const char *plugin_preload(void)
 {
-    const char *runtime = getenv("PLUGIN_RUNTIME") ? getenv("PLUGIN_RUNTIME") : SANITIZER_RUNTIME;
+    const char *given = getenv("PLUGIN_RUNTIME"), *runtime = given ? given : SANITIZER_RUNTIME;
     return *runtime ? text_of("LD_PRELOAD=%s libgnutls.so.30 libp11-kit.so.0", runtime)
                     : "LD_PRELOAD=";
 }
@@ -106,6 +106,13 @@ pid_t gate_serve(const char *settings)
         WORDS(GATE_THREADS, GATE_PLUGIN, text_of("config=%s", scratch_path("gate.yaml"))));
     WAIT_UNTIL(answers("gate.yaml.state/control", "{'command': 'status'}"));
     return pid;
+}
+
+/* nbdkit frees nothing when it refuses to start. */
+Run gate_run_briefly(const char *path)
+{
+    return run_program(WORDS("env", "ASAN_OPTIONS=detect_leaks=0", NBDKIT, "--unix",
+                             scratch_path("brief.sock"), "--run", "true", GATE_PLUGIN, path));
 }
 
 pid_t disk_serve_with(const char *const *words)

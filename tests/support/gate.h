@@ -27,6 +27,8 @@ void nbdkit_stop(const pid_t *pid);
 
 /* Writes gate.yaml, unless `settings` is NULL, and serves it at gate.sock. */
 pid_t gate_serve(const char *settings);
+/* Starts a gate with that settings file, and ends it at once. */
+Run gate_run_briefly(const char *path);
 /* The test disk over the folder "disk", at disk.sock. It takes such words as "seek=8ms". */
 pid_t disk_serve_with(const char *const *words);
 #define DISK_POOL "nbd: 'nbd+unix:///?socket=disk.sock'"
