@@ -14,7 +14,9 @@ Test(commands, each_has_help_with_examples_and_is_in_the_manual_with_every_optio
     cr_assert(textfile_read(SOURCE_DIR "/docs/commands.md", &manual, &(Error){0}));
     for (const Command *const *command = commands; *command; command++) {
         const char *name = (*command)->name;
-        assert_prints(HEADROOM(name, "--help"), phrase("Examples:\n  headroom %s", name).text);
+        const char *examples = strstr(output_of(HEADROOM(name, "--help")), "Examples:\n");
+        cr_assert_not_null(examples, "%s", name);
+        assert_contains(examples, phrase("headroom %s", name).text);
         assert_contains(manual.data, phrase("headroom %s", name).text);
         for (const Option *option = (*command)->options; option && option->name; option++)
             assert_contains(manual.data, phrase("--%s", option->name).text);

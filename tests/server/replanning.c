@@ -90,15 +90,13 @@ Test(replanning, a_missed_goal_asks_for_a_plan_but_time_in_a_throttle_does_not)
 
 Test(replanning, a_missed_percentile_asks_for_a_plan_though_the_mean_is_fine)
 {
-    AUTO(server_stop) Server server = server_start("data", NULL);
+    AUTO(hook_rig_stop) HookRig rig = hook_rig_start(both);
     site_apply("automation: {missed_for: 30s, replan_every: never}\npools: [{name: a}]\n"
                "workloads: [{name: vital, pool: a, slo: {latency: 10ms, percentile: 99}, demand: "
                "{iops: 9}}]");
     import("workload,iops,latency_ms,latency_p99_ms", "vital,100,1,50", -40, 200);
-    server_sql(&server, "UPDATE sites SET applied = applied - interval '1 minute'");
-    WAIT_UNTIL(
-        sql_figure(&server, "SELECT count(*) FROM plans WHERE cause LIKE '%goal of 10 ms p99%'") ==
-        1);
+    let_pass(&rig, "1 minute");
+    WAIT_UNTIL(replans(&rig, "cause LIKE '%goal of 10 ms p99%'") == 1);
 }
 
 Test(replanning, observed_loss_stands_beside_the_predicted)
