@@ -69,6 +69,10 @@ target_link_libraries(headroom PRIVATE cli)
 
 add_executable(headroom-agent agent/main.c)
 target_link_libraries(headroom-agent PRIVATE agent)
+if(HEADROOM_SANITIZE)
+  # ASan looks for the XDR functions only at start, which is before libvirt brings them.
+  target_link_options(headroom-agent PRIVATE LINKER:--no-as-needed,-l:libtirpc.so.3)
+endif()
 
 include(server/server.cmake)
 include(actuators/gate/gate.cmake)

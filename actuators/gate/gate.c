@@ -159,6 +159,7 @@ void gate_close(Gate *gate)
     for (size_t i = 0; i < gate->volume_count; i++)
         move_join(gate->volumes[i]);
     for (size_t i = 0; i < gate->volume_count; i++) {
+        store_close(&gate->volumes[i]->store); /* nbdkit closes no client once it is ending */
         free(gate->volumes[i]->name);
         free(gate->volumes[i]);
     }

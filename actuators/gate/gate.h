@@ -75,7 +75,7 @@ struct Gate {
 /* Reads the settings, and starts no thread. */
 Gate *gate_open(const char *path, void (*warn)(const char *message), Error *error);
 void gate_start(Gate *gate);
-void gate_close(Gate *gate); /* once its clients have gone */
+void gate_close(Gate *gate); /* once no request is in it */
 
 /* Takes the mutex, and gives the time. */
 double gate_lock(Gate *gate);

@@ -3,6 +3,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "common/files.h"
 #include "common/host/line_socket.h"
 
 const char *plugin_path(const char *name)
@@ -54,8 +55,31 @@ pid_t nbdkit_start(const char *name, const char *const *wrapper, const char *con
     return pid;
 }
 
+static bool is_idle(pid_t pid)
+{
+    AUTO(buffer_free) Buffer words = {0};
+    file_read(text_of("/proc/%d/cmdline", (int)pid), &words, &(Error){0});
+    const char *option =
+        words.data ? memmem(words.data, words.length, "--unix", sizeof "--unix") : NULL;
+    AUTO(sentences_free) Sentences threads = folder_list(text_of("/proc/%d/task", (int)pid), "");
+    bool idle = !option || count_of(text_in("/proc/net/unix"), option + sizeof "--unix") <= 1;
+    for (size_t i = 0; idle && i < threads.count; i++)
+        idle = !strstr(text_in(text_of("%s/stat", threads.items[i])), ") R ");
+    return idle;
+}
+
+/* nbdkit leaks a connection that is still closing when it is told to end. */
+static void let_connections_close(pid_t pid)
+{
+    for (int tries = 0; tries < 150 && !(is_idle(pid) && (sleep_seconds(0.01), is_idle(pid)));
+         tries++)
+        sleep_seconds(0.02);
+}
+
 void nbdkit_stop(const pid_t *pid)
 {
+    if (*SANITIZER_RUNTIME && *pid)
+        let_connections_close(*pid);
     int status = *pid ? end_program(*pid, SIGTERM) : 0;
     cr_assert(status == 0 || (print_logs(), false), "nbdkit ended with %d", status);
 }

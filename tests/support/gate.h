@@ -14,7 +14,8 @@ const char *plugin_path(const char *name);
 const char *plugin_preload(void);
 #define GATE_PLUGIN plugin_path("headroom")
 #define DISK_PLUGIN plugin_path("testdisk")
-#define GATE_THREADS "--threads=64"
+/* Under a sanitizer, starting each connection's threads would take most of a test's time. */
+#define GATE_THREADS (strcmp(plugin_preload(), "LD_PRELOAD=") ? "--threads=16" : "--threads=64")
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 /* The words that run nbdkit with one of those. */
 #define NBDKIT "env", plugin_preload(), "nbdkit"
