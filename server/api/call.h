@@ -58,3 +58,6 @@ json_t *call_object(const Call *call, const char *const *keys, Error *error);
 bool check_keys(const json_t *object, const char *const *keys, Error *error);
 /* `*text` is NULL if the key is absent or null. */
 bool optional_text(const json_t *object, const char *key, const char **text, Error *error);
+
+/* As get_plan, inside the caller's own transaction. */
+json_t *read_plan(Call *call, Error *error);

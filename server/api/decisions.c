@@ -99,7 +99,7 @@ static bool cancel(Call *call, const json_t *plan, Sentences *notes, Error *erro
 static json_t *decide(Call *call, Decide *decision, Error *error)
 {
     AUTO(sentences_free) Sentences notes = {0};
-    AUTO_JSON json_t *before = decision_begin(call->db, error) ? get_plan(call, error) : NULL;
+    AUTO_JSON json_t *before = decision_begin(call->db, error) ? read_plan(call, error) : NULL;
     if (!before)
         return NULL;
     if (!decision(call, before, &notes, error)) {

@@ -28,21 +28,25 @@ static bool add_execution(const Call *call, json_t *plan, Error *error)
     return rows != NULL;
 }
 
-/* Its state and its actions' are of one moment, or it could seem approved with nothing left to do.
- */
-json_t *get_plan(Call *call, Error *error)
+json_t *read_plan(Call *call, Error *error)
 {
-    if (!db_run(call->db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", error))
-        return NULL;
     AUTO_JSON json_t *plan = plans_get(call->db, call->id, error);
     if (!json_is_null(plan))
-        return plan && add_execution(call, plan, error) && db_run(call->db, "COMMIT", error)
-                   ? json_incref(plan)
-                   : NULL;
+        return plan && add_execution(call, plan, error) ? json_incref(plan) : NULL;
     call->status = 404;
     error_set(error, ERROR_BAD_INPUT, "there is no plan %s", integer_text(call->id).text);
     error_set_hint(error, "\"headroom plans\" lists them");
     return NULL;
+}
+
+/* Its state and its actions' are of one moment, or it could seem approved with nothing left. */
+json_t *get_plan(Call *call, Error *error)
+{
+    AUTO_JSON json_t *plan =
+        db_run(call->db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", error)
+            ? read_plan(call, error)
+            : NULL;
+    return plan && db_run(call->db, "COMMIT", error) ? json_incref(plan) : NULL;
 }
 
 static bool read_request(const json_t *body, PlanRequest *request, Error *error)
