@@ -35,6 +35,12 @@ static bool discard_target(Mirror *mirror, Error *error)
             store_kind_at(spot.location)->tidy(&spot, false, error));
 }
 
+static bool claim_target(const Mirror *mirror, Error *error)
+{
+    return journal_commit(journal_of(mirror), mirror->id, json_pack("{s:b}", "claimed", true),
+                          error);
+}
+
 static bool prepare_target(Mirror *mirror, Error *error)
 {
     Spot spot = spot_on(mirror, mirror->to);
@@ -46,13 +52,9 @@ static bool prepare_target(Mirror *mirror, Error *error)
     /* A file that we create is ours from the start. An export is ours once it is seen to be blank.
      */
     bool creates = spot.location->directory != NULL;
-    return discard_target(mirror, error) &&
-           (!creates || journal_commit(journal_of(mirror), mirror->id,
-                                       json_pack("{s:b}", "claimed", true), error)) &&
+    return discard_target(mirror, error) && (!creates || claim_target(mirror, error)) &&
            (mirror->target = kind->create(&spot, mirror->source, error)) &&
-           mirror_check_blank(mirror, error) &&
-           (creates || journal_commit(journal_of(mirror), mirror->id,
-                                      json_pack("{s:b}", "claimed", true), error));
+           mirror_check_blank(mirror, error) && (creates || claim_target(mirror, error));
 }
 
 /* The two copies are the same until the next request goes, so until then either will do. */

@@ -12,24 +12,22 @@ static bool holds_space(const Stay *stay, Time time)
     return stay->arrives <= time && time < stay->leaves;
 }
 
-static double bytes_at(const Problem *problem, const Stays *stays, Time time)
-{
-    double bytes = 0;
-    for (size_t i = 0; i < stays->count; i++)
-        bytes += holds_space(&stays->items[i], time)
-                     ? problem->tenants[stays->items[i].tenant].bytes
-                     : 0;
-    return bytes;
-}
+/* What a pool's tenants take of its space, and of its time. */
+typedef struct {
+    double bytes, reserved;
+} Taken;
 
-static double reserved_at(const Problem *problem, const Stays *stays, Time time)
+static Taken taken_at(const Problem *problem, const Stays *stays, Time time)
 {
-    double reserved = 0;
-    for (size_t i = 0; i < stays->count; i++)
-        reserved += holds_space(&stays->items[i], time)
-                        ? problem->tenants[stays->items[i].tenant].reserve
-                        : 0;
-    return reserved;
+    Taken taken = {0};
+    for (size_t i = 0; i < stays->count; i++) {
+        const Stay *stay = &stays->items[i];
+        if (!holds_space(stay, time))
+            continue;
+        taken.bytes += problem->tenants[stay->tenant].bytes;
+        taken.reserved += problem->tenants[stay->tenant].reserve;
+    }
+    return taken;
 }
 
 /* Of space, or of time to reserve. */
@@ -37,8 +35,8 @@ static bool lacks_room(const Problem *problem, const Stays *stays, Time time, do
                        size_t tenant)
 {
     double reserve = problem->tenants[tenant].reserve;
-    return bytes_at(problem, stays, time) > bytes ||
-           (reserve > 0 && reserved_at(problem, stays, time) + reserve > 1 + SHARE_ROUNDING);
+    Taken taken = taken_at(problem, stays, time);
+    return taken.bytes > bytes || (reserve > 0 && taken.reserved + reserve > 1 + SHARE_ROUNDING);
 }
 
 static bool must_be_apart(const Problem *problem, size_t tenant, size_t other)
@@ -128,9 +126,9 @@ static bool arrival_is_legal(const Schedule *schedule, const Move *move)
         if (holds_space(&stays.items[i], move->copy.start) &&
             must_be_apart(problem, move->tenant, stays.items[i].tenant))
             return false;
-    return bytes_at(problem, &stays, move->copy.start) <= room_of(schedule, move->to) &&
-           (problem->tenants[move->tenant].reserve == 0 ||
-            reserved_at(problem, &stays, move->copy.start) <= 1 + SHARE_ROUNDING);
+    Taken taken = taken_at(problem, &stays, move->copy.start);
+    return taken.bytes <= room_of(schedule, move->to) &&
+           (problem->tenants[move->tenant].reserve == 0 || taken.reserved <= 1 + SHARE_ROUNDING);
 }
 
 bool rules_allow_move(const Schedule *schedule, size_t index)
@@ -170,7 +168,7 @@ Breach rules_breach(const Schedule *schedule, size_t pool)
     const Problem *problem = schedule->problem;
     AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
     Breach breach = {
-        known_or(bytes_at(problem, &stays, END_OF_TIME - 1) - room_of(schedule, pool), 0),
+        known_or(taken_at(problem, &stays, END_OF_TIME - 1).bytes - room_of(schedule, pool), 0),
         {NO_INDEX, NO_INDEX}};
     for (const Stay *a = stays.items; a < stays.items + stays.count; a++) {
         for (const Stay *b = stays.items; a->leaves == END_OF_TIME && b < a; b++) {

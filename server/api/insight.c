@@ -41,10 +41,9 @@ static json_t *describe_site(const StoredSite *stored)
                      "applied", json_time(stored->applied));
 }
 
-static json_t *describe_execution(Db *db, Error *error)
+static json_t *describe_execution(Db *db, const json_t *agents, Error *error)
 {
-    AUTO_JSON json_t *agents = agents_list(db, error);
-    AUTO_JSON json_t *actions = agents ? actions_overview(db, 0, error) : NULL;
+    AUTO_JSON json_t *actions = actions_overview(db, 0, error);
     json_int_t live = 0, silent = 0, problems = 0;
     size_t index, at;
     const json_t *agent, *workload;
@@ -69,9 +68,9 @@ json_t *get_status(Call *call, Error *error)
     AUTO_JSON json_t *samples = load_sample_summary(call->db, error);
     AUTO_JSON json_t *models = samples ? describe_models(call->db, error) : NULL;
     AUTO_JSON json_t *plans = models ? plans_overview(call->db, error) : NULL;
-    AUTO_JSON json_t *execution = plans ? describe_execution(call->db, error) : NULL;
-    AUTO_JSON json_t *agents = execution ? agents_list(call->db, error) : NULL;
-    if (!agents || !load_site(call->db, &stored, error))
+    AUTO_JSON json_t *agents = plans ? agents_list(call->db, error) : NULL;
+    AUTO_JSON json_t *execution = agents ? describe_execution(call->db, agents, error) : NULL;
+    if (!execution || !load_site(call->db, &stored, error))
         return NULL;
     Sentences *notes = &stored.differences;
     if (stored.id) {
