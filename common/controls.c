@@ -4,8 +4,6 @@
 
 #include "common/memory.h"
 
-#define LARGEST_COUNT 1e6
-
 static const struct {
     const char *key;
     size_t offset;

@@ -6,6 +6,8 @@
 
 #define SHARE_ROUNDING 1e-9 /* so that 0.1 + 0.2 + 0.7 still fits on a pool */
 
+#define LARGEST_COUNT 1e6
+
 /* Throughout, 0 is none. */
 
 /* Of the pool's time. */

@@ -59,6 +59,10 @@ ReadValue read_size, read_bandwidth;   /* double: above 0 */
 /* char *: absolute, from the document's own folder if it was relative. */
 ReadValue read_file_path;
 
+/* One of `names`, in any case, into an enum. `what` is like "mode". */
+bool read_choice(Document *document, Node *node, const char *what, const char *const *names,
+                 size_t count, unsigned *choice);
+
 /* Calls `read` on each item of a list, with `into`. */
 bool read_items(Document *document, Node *list, ReadValue *read, void *into);
 bool claim_once(Document *document, Node *node, Names *names, const char *name);

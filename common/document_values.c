@@ -217,3 +217,17 @@ bool check_format(Document *document, int known)
     (void)node_fail(document, node, "this Headroom cannot read format %g", format);
     return hint(document->error, "it reads \"format: %d\"", known);
 }
+
+bool read_choice(Document *document, Node *node, const char *what, const char *const *names,
+                 size_t count, unsigned *choice)
+{
+    const char *text = node_text(document, node);
+    if (!text)
+        return false;
+    for (*choice = 0; *choice < count; ++*choice)
+        if (strcasecmp(text, names[*choice]) == 0)
+            return true;
+    AUTO_FREE char *list = text_list(names, count, count, true);
+    (void)node_fail(document, node, "there is no %s \"%s\"", what, text);
+    return hint(document->error, "the %ss are %s", what, list);
+}

@@ -6,6 +6,7 @@
 #include "common/document.h"
 #include "common/files.h"
 #include "common/memory.h"
+#include "common/numbers.h"
 #include "common/site_utility.h"
 #include "common/textfile.h"
 #include "common/units.h"
@@ -20,6 +21,7 @@ static const Site site_defaults = {
     .live_control = true,
     .advisor = {.threshold = 0.01, .risk = NAN},
     .automation = AUTOMATION_DEFAULTS,
+    .control = CONTROL_DEFAULTS,
 };
 
 static Site *site_of(const Document *document)
@@ -76,6 +78,7 @@ static bool read_slo(Document *document, Node *node, void *workload)
         {"latency", read_latency, offsetof(Workload, goal_s), false},
         {"percentile", read_percentile, offsetof(Workload, goal_percentile), false},
         {"iops", read_rate, offsetof(Workload, goal_iops), false},
+        {"bandwidth", read_bandwidth, offsetof(Workload, goal_bytes_per_second), false},
         {0}};
     const Workload *read = workload;
     return read_mapping(document, node, "an slo", keys, workload) &&
@@ -153,8 +156,9 @@ static bool read_pool(Document *document, Node *node, Site *site)
                                {"capacity", read_size, offsetof(Pool, capacity_bytes), false},
                                {"spec", read_spec, offsetof(Pool, spec), false},
                                {"path", read_path, offsetof(Pool, path), false},
+                               {"control", read_control, offsetof(Pool, control), false},
                                {0}};
-    PUSH(site->pools, site->pool_count, (Pool){.capacity_bytes = NAN});
+    PUSH(site->pools, site->pool_count, (Pool){.capacity_bytes = NAN, .control = site->control});
     Pool *pool = &site->pools[site->pool_count - 1];
     if (!read_mapping(document, node, "a pool", keys, pool))
         return false;
@@ -202,6 +206,7 @@ static bool read_workload(Document *document, Node *node, Site *site)
         {"min_iops", read_amount, offsetof(Workload, min_iops), false},
         {"time_share", read_time_share, offsetof(Workload, time_share), false},
         {"max_concurrency", read_count, offsetof(Workload, max_concurrency), false},
+        {"bands", read_bands, offsetof(Workload, bands), false},
         {"pinned", read_flag, offsetof(Workload, pinned), false},
         {"apart_from", NULL, 0, false},
         {"io", read_io, offsetof(Workload, io), false},
@@ -213,6 +218,7 @@ static bool read_workload(Document *document, Node *node, Site *site)
                                       .goal_s = NAN,
                                       .goal_iops = NAN,
                                       .goal_percentile = NAN,
+                                      .goal_bytes_per_second = NAN,
                                       .min_iops = NAN,
                                       .io = {NAN, NAN, NAN, NAN}};
     PUSH(site->workloads, site->workload_count, defaults);
@@ -388,6 +394,7 @@ bool site_parse(const char *text, size_t length, const char *file, Site *site, E
                                {"history", read_text, offsetof(Site, history), false},
                                {"advisor", read_advisor, offsetof(Site, advisor), false},
                                {"automation", read_automation, offsetof(Site, automation), false},
+                               {"control", read_control, offsetof(Site, control), false},
                                {"components", read_components, 0, false},
                                {"pools", read_pools, 0, true},
                                {"workloads", read_workloads, 0, true},
@@ -451,6 +458,24 @@ void site_free(Site *site)
     names_free(&site->workload_names);
     names_free(&site->catalog_names);
     *site = (Site){0};
+}
+
+/* Where the site says nothing of control, nothing is limited that a person has not allowed. */
+ControlSettings site_control(const Site *site, size_t pool)
+{
+    const ControlSettings *own = &site->pools[pool].control;
+    ControlSettings settings = own->given ? *own : site->control;
+    Mode throttles = site->automation.modes[ACTION_THROTTLE];
+    if (!settings.given && !site->live_control)
+        settings.controller = CONTROLLER_NONE;
+    if (throttles == MODE_ADVISE || (!settings.given && throttles != MODE_AUTOMATIC))
+        settings.mode = CONTROL_WATCH;
+    return settings;
+}
+
+double workload_floor(const Workload *workload)
+{
+    return fmax(known_or(workload->min_iops, workload->goal_iops / 10), 1);
 }
 
 size_t path_join(const Indices *first, const Indices *second, size_t *joined)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/automation.h"
+#include "common/control_settings.h"
 #include "common/controls.h"
 #include "common/names.h"
 #include "common/timestamp.h"
@@ -42,7 +43,8 @@ typedef struct {
     char *name;
     double capacity_bytes;
     Spec spec;
-    Indices path; /* components that every workload on the pool crosses */
+    Indices path;            /* components that every workload on the pool crosses */
+    ControlSettings control; /* as written; see site_control */
 } Pool;
 
 typedef enum {
@@ -95,8 +97,10 @@ typedef struct {
     double size_bytes;
     double priority;
     double goal_s, goal_iops, min_iops;
-    double goal_percentile; /* NaN if the goal is for the mean */
-    TimeShare time_share;   /* only a gate holds these two; 0 is none */
+    double goal_percentile;       /* NaN if the goal is for the mean */
+    double goal_bytes_per_second; /* only Maestro has such a target */
+    BandShares bands;
+    TimeShare time_share; /* only a gate holds these two; 0 is none */
     double max_concurrency;
     bool pinned;
     Indices apart_from; /* workloads; holds both directions */
@@ -109,6 +113,9 @@ static inline bool workload_needs_gate(const Workload *workload)
 {
     return time_share_is_set(&workload->time_share) || workload->max_concurrency > 0;
 }
+
+/* As far as the site alone says. A limit of 0 would be none. */
+double workload_floor(const Workload *workload);
 
 Phrase goal_phrase(const Workload *workload); /* "10 ms", or "10 ms p99" */
 
@@ -136,6 +143,7 @@ typedef struct {
     char *history; /* as written, or NULL; see site_history_path */
     AdvisorSettings advisor;
     Automation automation;
+    ControlSettings control; /* the pools' default */
     Pool *pools;
     Component *components;
     Workload *workloads;
@@ -155,6 +163,9 @@ bool site_load(const char *path, Site *site, Error *error);
 /* Where `history` is, for a site loaded from `site_path`; or NULL. To be freed. */
 char *site_history_path(const Site *site, const char *site_path);
 void site_free(Site *site);
+
+/* The pool's settings, as far as the site's automation allows them. */
+ControlSettings site_control(const Site *site, size_t pool);
 
 /* Both paths' components, each once, into room for 2 * LONGEST_PATH. Either may be NULL. */
 size_t path_join(const Indices *first, const Indices *second, size_t *joined);

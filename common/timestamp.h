@@ -33,6 +33,12 @@ Phrase span_phrase(Time start, Time end, Time window);
 Time time_floor(Time time, Time step);
 Time time_ceil(Time time, Time step);
 
+/* The longest that divides both. 0 stands for any. */
+static inline Time time_common_step(Time a, Time b)
+{
+    return b ? time_common_step(b, a % b) : a;
+}
+
 static inline Time time_min(Time a, Time b)
 {
     return a < b ? a : b;

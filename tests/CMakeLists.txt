@@ -1,5 +1,7 @@
 # One program for each folder of tests: build/tests/bin/FOLDER. It takes Criterion's --filter.
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+# Tests leave the trailing fields of a structure out, as zero.
+add_compile_options(-Wno-missing-field-initializers)
 add_library(test_support OBJECT ${support_sources})
 target_link_libraries(test_support PUBLIC common PkgConfig::CRITERION)
 # nbdkit itself has no sanitizer, so the one that our plugins are built with is preloaded.

@@ -9,13 +9,17 @@
 
 enum { GUTTER = 2, NARROWEST_WRAPPED = 14 };
 
+void table_add_cell(Table *table, const char *text)
+{
+    char *cell = copy_text(text ? text : "");
+    text_make_printable(cell);
+    PUSH(table->cells, table->cell_count, cell);
+}
+
 void table_add(Table *table, const char *const *cells, size_t count)
 {
-    for (size_t i = 0; i < strlen(table->align); i++) {
-        char *cell = copy_text(i < count && cells[i] ? cells[i] : "");
-        text_make_printable(cell);
-        PUSH(table->cells, table->cell_count, cell);
-    }
+    for (size_t i = 0; i < strlen(table->align); i++)
+        table_add_cell(table, i < count ? cells[i] : NULL);
 }
 
 /* Cuts whole words off the front of `*rest`: as many as fit, and at least one. To be freed. */

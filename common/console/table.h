@@ -15,6 +15,8 @@ typedef struct {
               sizeof((const char *const[]){__VA_ARGS__}) / sizeof(const char *))
 
 void table_add(Table *table, const char *const *cells, size_t count);
+/* For a row that is built a cell at a time, to its end. */
+void table_add_cell(Table *table, const char *text);
 /* On a terminal, 'w' columns wrap to fit. Into a pipe, each row stays on one line. */
 void table_print(const Table *table, FILE *out);
 void table_free(Table *table);

@@ -10,11 +10,6 @@ enum {
     PEAK_DAYS = 28,
 };
 
-static Time common_step(Time a, Time b)
-{
-    return b ? common_step(b, a % b) : a;
-}
-
 static Time default_step(Time window)
 {
     static const Time steps[] = {DAY, HOUR, 5 * MINUTE};
@@ -38,9 +33,9 @@ void demand_choose_slots(Problem *problem)
         if (!declared->count)
             problem->line_count = 1 + REPLAYS;
         if (declared->count != 1)
-            grain = common_step(grain, declared->count ? declared->every : HOUR);
+            grain = time_common_step(grain, declared->count ? declared->every : HOUR);
     }
-    step = common_step(step, grain);
+    step = time_common_step(step, grain);
     problem->step = time_ceil(time_ceil(window, MOST_SLOTS) / MOST_SLOTS, step);
     problem->slot_count = (size_t)(time_ceil(window, problem->step) / problem->step);
     problem->longest_exact_window = grain % problem->step ? MOST_SLOTS * step : 0;

@@ -5,6 +5,8 @@
 #include "common/percentile.h"
 #include "planner/advisor/demand.h"
 
+#define ANY_SURGE_IOPS 1e8
+
 /* Stands in for hardware that nothing is known of. */
 static const Curve no_delay = {.queue_s = 1e-15};
 
@@ -81,6 +83,14 @@ static void find_couplings(Problem *problem)
     }
 }
 
+static Tiers tiers_of(const Tenant *tenant, double margin, double peak_iops)
+{
+    return tiers_build(tenant->workload,
+                       &(WorthContext){margin, tenant->request_bytes, tenant->promised_iops,
+                                       tenant->mean_iops, tenant->likely_peak_iops, peak_iops,
+                                       tenant->tail_ratio});
+}
+
 static void describe_tenant(const Problem *problem, const WorkloadModel *model, Tenant *tenant)
 {
     const Workload *workload = tenant->workload;
@@ -99,10 +109,17 @@ static void describe_tenant(const Problem *problem, const WorkloadModel *model, 
     tenant->bytes = known_or(workload->size_bytes, 0);
     tenant->reserve = workload->time_share.reserve;
     tenant->movable = !workload->pinned && tenant->bytes > 0;
-    tenant->tiers = tiers_build(
-        workload, &(WorthContext){problem->site->margin, model->io.size_bytes,
-                                  tenant->promised_iops, tenant->mean_iops,
-                                  tenant->likely_peak_iops, tenant->peak_iops, tenant->tail_ratio});
+    tenant->request_bytes = model->io.size_bytes;
+    tenant->tiers = tiers_of(tenant, problem->site->margin, tenant->peak_iops);
+}
+
+void problem_allow_surges(Problem *problem, double margin)
+{
+    for (Tenant *tenant = problem->tenants; tenant < problem->tenants + problem->tenant_count;
+         tenant++) {
+        tiers_free(&tenant->tiers);
+        tenant->tiers = tiers_of(tenant, margin, fmax(tenant->peak_iops, ANY_SURGE_IOPS));
+    }
 }
 
 static double most_earned(const Problem *problem, const Tenant *tenant)

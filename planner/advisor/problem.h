@@ -32,8 +32,9 @@ typedef struct {
     double least_limit;                 /* the lowest limit that it may be given */
     double throttle_achieved;           /* the rate that comes of a limit of 1 */
     double bytes;                       /* 0 if unknown */
-    double reserve;                     /* of its pool's time */
-    double tail_ratio;                  /* see tail_ratio_of */
+    double request_bytes;
+    double reserve;    /* of its pool's time */
+    double tail_ratio; /* see tail_ratio_of */
     bool movable;
     /* Of its forecast. Declared demand counts as enough history, with no error. */
     HistoryGrade grade;
@@ -67,6 +68,8 @@ bool problem_build(const Site *site, const SampleSet *history, const Models *mod
                    const PlanRequest *request, const Progress *progress, Problem *problem,
                    Error *error);
 void problem_free(Problem *problem);
+/* Values every rate, however far past the forecast, and keeps this margin of each goal back. */
+void problem_allow_surges(Problem *problem, double margin);
 
 static inline size_t component_hardware(const Problem *problem, size_t component)
 {

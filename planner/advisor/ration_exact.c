@@ -1,9 +1,9 @@
 /* ration_exactly: Chameleon's piecewise-linear program, with a column for each piece of utility. */
 #include <glpk.h>
-#include <setjmp.h>
 
 #include "common/memory.h"
 #include "planner/advisor/ration.h"
+#include "planner/linear.h"
 
 /* Of the best slope: what a request that earns nothing is credited, so spare room is not wasted. */
 #define SPARE_REWARD 1e-5
@@ -16,6 +16,7 @@ typedef struct {
 } Column;
 
 typedef struct {
+    const Scene *scene;
     Column *columns;
     size_t count;
     double best_slope;
@@ -66,9 +67,10 @@ static glp_prob *state_program(const Scene *scene, const Program *program)
     return lp;
 }
 
-static bool solve(const Scene *scene, const Program *program)
+static bool solve(void *context)
 {
-    glp_prob *lp = state_program(scene, program);
+    const Program *program = context;
+    glp_prob *lp = state_program(program->scene, program);
     glp_smcp settings;
     glp_init_smcp(&settings);
     settings.msg_lev = GLP_MSG_OFF;
@@ -81,33 +83,6 @@ static bool solve(const Scene *scene, const Program *program)
         member->rate = member->rate > member->demand * (1 - 1e-9) ? member->demand : member->rate;
     }
     glp_delete_prob(lp);
-    return solved;
-}
-
-static void escape(void *landing)
-{
-    longjmp(*(jmp_buf *)landing, 1);
-}
-
-static int swallow(void *context, const char *text)
-{
-    (void)context;
-    (void)text;
-    return 1;
-}
-
-/* Left to itself, GLPK prints to standard output, and aborts the process on a numerical fault. */
-static bool solve_guarded(const Scene *scene, const Program *program)
-{
-    jmp_buf landing;
-    if (setjmp(landing)) {
-        glp_free_env();
-        return false;
-    }
-    glp_term_hook(swallow, NULL);
-    glp_error_hook(escape, &landing);
-    bool solved = solve(scene, program);
-    glp_error_hook(NULL, NULL);
     return solved;
 }
 
@@ -124,11 +99,11 @@ double ration_exactly(Scene *scene)
     double greedy_loss = ration(scene);
     if (!throttles_anyone(scene))
         return greedy_loss;
-    Program program = {0};
+    Program program = {.scene = scene};
     for (size_t i = 0; i < scene->member_count; i++)
         add_columns(scene, &scene->members[i], &program);
     scene_loss(scene);
-    bool solved = program.best_slope > 0 && solve_guarded(scene, &program);
+    bool solved = program.best_slope > 0 && glpk_guarded(solve, &program);
     free(program.columns);
     double loss = solved ? scene_loss(scene) : INFINITY;
     if (loss <= greedy_loss * (1 + 1e-9))

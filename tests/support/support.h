@@ -7,6 +7,7 @@
 
 #include "common/json.h"
 #include "common/memory.h"
+#include "common/random.h"
 #include "common/threads.h"
 
 #define assert_contains(text, part)                                                                \
@@ -68,14 +69,6 @@ pid_t fork_program(void); /* as fork, for a child that is ended in the same way 
 int end_program(pid_t pid, int signal_number);
 
 size_t count_of(const char *text, const char *part);
-
-/* Seeded randomness, the same on every machine. */
-typedef struct {
-    unsigned long long state;
-} Random;
-
-double random_between(Random *random, double low, double high);
-double random_normal(Random *random);
 
 /* Asserts that the run ended well, and gives its output, which lasts until the test ends. */
 const char *output_of(Run run);

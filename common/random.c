@@ -1,6 +1,6 @@
-#include <math.h>
+#include "common/random.h"
 
-#include "tests/support/support.h"
+#include <math.h>
 
 double random_between(Random *random, double low, double high)
 {
