@@ -47,10 +47,17 @@ pkg_check_modules(NBDKIT REQUIRED nbdkit)
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_library(SVM_LIBRARY svm REQUIRED)
 
+# The part of the planner that runs in agents too, which link no solver.
+file(GLOB triage_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/planner/control/triage/*.c
+     ${PROJECT_SOURCE_DIR}/planner/control/futility.c)
+add_library(triage STATIC ${triage_sources})
+target_link_libraries(triage PUBLIC common)
+
 # Each source folder is one library, and links only the folders that it may use.
 function(folder_library folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.c)
   list(FILTER sources EXCLUDE REGEX "/(main\\.c|actuators/gate/[a-z_]+\\.c)$")
+  list(REMOVE_ITEM sources ${triage_sources})
   add_library(${folder} STATIC ${sources})
   target_link_libraries(${folder} PUBLIC ${ARGN})
 endfunction()
@@ -58,10 +65,10 @@ endfunction()
 folder_library(common PkgConfig::JANSSON PkgConfig::YAML PkgConfig::CURL Threads::Threads m
                ${CMAKE_DL_LIBS})
 target_include_directories(common SYSTEM PUBLIC ${LIBVIRT_INCLUDE_DIRS})
-folder_library(planner common PkgConfig::GSL ${GLPK_LIBRARY} ${SVM_LIBRARY})
+folder_library(planner triage PkgConfig::GSL ${GLPK_LIBRARY} ${SVM_LIBRARY})
 folder_library(collectors common)
 folder_library(actuators common)
-folder_library(agent collectors actuators)
+folder_library(agent collectors actuators triage PkgConfig::CRYPTO)
 folder_library(cli planner collectors)
 
 add_executable(headroom cli/main.c)

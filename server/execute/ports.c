@@ -3,12 +3,7 @@
 #include <math.h>
 
 #include "common/numbers.h"
-
-double port_concurrency(double bound, double demand, double all_demand, size_t ports)
-{
-    double share = all_demand > 0 ? demand / all_demand : 1 / (double)ports;
-    return fmax(ceil(bound * share - 1e-9), 1);
-}
+#include "planner/control/maestro/ports.h"
 
 /* NaN unless this host's gate is one of the workload's ports. */
 static double demand_at(const Agent *agent, const Workload *workload)

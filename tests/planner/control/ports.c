@@ -1,4 +1,4 @@
-#include "server/execute/ports.h"
+#include "planner/control/maestro/ports.h"
 
 #include "tests/support/support.h"
 
