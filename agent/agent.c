@@ -10,10 +10,12 @@
 #include "agent/enforcer.h"
 #include "agent/exchange.h"
 #include "agent/gate_leases.h"
+#include "agent/gauges.h"
 #include "agent/lease.h"
 #include "agent/report.h"
 #include "agent/sources.h"
 #include "agent/survey.h"
+#include "agent/triage/triage.h"
 #include "common/files.h"
 #include "common/host/libvirt.h"
 #include "common/log.h"
@@ -32,6 +34,7 @@ typedef struct {
     Tasks tasks;
     Enforcer enforcer;
     GateLeases gate_leases;
+    Triage triage;
     Courier courier;
     Exchange exchange;
     json_t *desired; /* NULL until the server has been heard */
@@ -40,16 +43,28 @@ typedef struct {
     Error last_expiry;
 } Agent;
 
+static void set_gauges(Agent *agent)
+{
+    AUTO_JSON json_t *intervals = json_object();
+    json_object_update(intervals, json_object_get(agent->desired, "read_every"));
+    triage_add_intervals(&agent->triage, intervals);
+    gauges_follow(&agent->host, intervals);
+}
+
 static bool take_desired(Agent *agent)
 {
     double at_s;
     json_t *desired = exchange_take(&agent->exchange, &at_s);
+    if (atomic_load(&agent->exchange.is_refused))
+        triage_follow(&agent->triage, NULL);
     if (!desired)
         return false;
     bool changed = !json_equal(desired, agent->desired);
     json_decref(agent->desired);
     agent->desired = desired;
     agent->lease_until_s = at_s + fmin(json_get_figure(desired, "lease_seconds"), HOUR);
+    triage_follow(&agent->triage, json_object_get(desired, "triage"));
+    set_gauges(agent);
     /* One that lay here for long may have been withdrawn since. */
     if (monotonic_seconds() < agent->lease_until_s)
         tasks_follow(&agent->tasks, json_object_get(desired, "tasks"));
@@ -65,20 +80,23 @@ static bool enforce(Agent *agent)
     gate_leases_renew(&agent->gate_leases, &agent->host,
                       leased ? json_object_get(agent->desired, "controls") : NULL,
                       agent->lease_until_s);
-    return limits_enforce(&agent->enforcer,
-                          leased ? json_object_get(agent->desired, "limits") : NULL,
-                          agent->lease_until_s);
+    AUTO_JSON json_t *limits = json_array();
+    json_array_extend(limits, leased ? json_object_get(agent->desired, "limits") : NULL);
+    double triage_until_s = triage_add_limits(&agent->triage, limits);
+    return limits_enforce(&agent->enforcer, limits, fmax(agent->lease_until_s, triage_until_s));
 }
 
-static void sample_if_due(Agent *agent)
+/* True if there are new readings for the controllers. */
+static bool measure_if_due(Agent *agent)
 {
-    Time tick = time_floor((Time)wall_seconds(), agent->settings->interval);
-    if (tick == agent->tick)
-        return;
-    AUTO(buffer_free) Buffer rows = {0};
-    host_sample(&agent->host, tick, &rows);
-    courier_add(&agent->courier, &rows);
-    agent->tick = tick;
+    Time now = (Time)wall_seconds(), tick = time_floor(now, agent->settings->interval);
+    if (tick != agent->tick) {
+        AUTO(buffer_free) Buffer rows = {0};
+        host_sample(&agent->host, tick, &rows);
+        courier_add(&agent->courier, &rows);
+        agent->tick = tick;
+    }
+    return gauges_read(&agent->host, now);
 }
 
 static void report(Agent *agent)
@@ -86,6 +104,7 @@ static void report(Agent *agent)
     Error error = {0};
     host_find_pools(&agent->host);
     AUTO_JSON json_t *json = report_of(&agent->host, &agent->tasks);
+    triage_add_to_report(&agent->triage, json);
     exchange_report(&agent->exchange, json);
     sources_expire(agent->settings, &error);
     log_once(&agent->last_expiry, &error);
@@ -96,17 +115,20 @@ static void *work(void *argument)
 {
     Agent *agent = argument;
     host_find_pools(&agent->host);
+    set_gauges(agent);
     while (!atomic_load(&agent->stop)) {
-        sample_if_due(agent);
-        bool news = take_desired(agent);
+        bool news = measure_if_due(agent);
+        news |= take_desired(agent);
+        double triage_due_s = monotonic_seconds() + triage_step(&agent->triage);
         news |= enforce(agent);
         bool busy = tasks_step(&agent->tasks);
         if (news || busy || monotonic_seconds() >= agent->report_due_s)
             report(agent);
         while (waitpid(-1, NULL, WNOHANG) > 0) { /* watchdogs and errands */
         }
-        double to_tick_s = (double)(agent->tick + agent->settings->interval) - wall_seconds();
-        bell_wait(&agent->bell, fmin(busy ? TASK_EVERY_S : REST_S, to_tick_s));
+        Time next = time_min(agent->tick + agent->settings->interval, gauges_next(&agent->host));
+        double rest_s = fmin((double)next - wall_seconds(), triage_due_s - monotonic_seconds());
+        bell_wait(&agent->bell, fmin(busy ? TASK_EVERY_S : REST_S, rest_s));
     }
     limits_enforce(&agent->enforcer, NULL, 0);
     gate_leases_renew(&agent->gate_leases, &agent->host, NULL, 0);
@@ -146,13 +168,15 @@ static void prepare_process(sigset_t *endings)
     pthread_sigmask(SIG_BLOCK, endings, NULL);
 }
 
-static void serve(Agent *agent, const Link *link)
+static bool serve(Agent *agent, const Link *link, Error *error)
 {
     const Settings *settings = agent->settings;
     sigset_t endings;
     pthread_t worker;
     Survey survey;
     prepare_process(&endings);
+    if (!triage_open(&agent->triage, &agent->host, &agent->bell, error))
+        return false;
     log_line("watching %zu workload%s every %d s", settings->workload_count,
              plural(settings->workload_count), (int)settings->interval);
     if (agent->lease_until_s > monotonic_seconds())
@@ -169,6 +193,8 @@ static void serve(Agent *agent, const Link *link)
     survey_stop(&survey);
     exchange_stop(&agent->exchange);
     courier_stop(&agent->courier);
+    triage_close(&agent->triage);
+    return true;
 }
 
 bool agent_run(const Settings *settings, Error *error)
@@ -183,9 +209,7 @@ bool agent_run(const Settings *settings, Error *error)
     agent.host = host_open(settings);
     agent.lease_until_s = lease_read(settings->state_dir);
     agent.enforcer = (Enforcer){.host = &agent.host, .written_until_s = agent.lease_until_s};
-    bool ready = tasks_open(&agent.tasks, &agent.host, error);
-    if (ready)
-        serve(&agent, &link);
+    bool ready = tasks_open(&agent.tasks, &agent.host, error) && serve(&agent, &link, error);
     json_decref(agent.desired);
     tasks_close(&agent.tasks);
     host_close(&agent.host);

@@ -58,6 +58,7 @@ static bool hold(Watched *watched, const char *record, double iops)
         log_line("%s: limited to %.0f IOPS", watched->settings->name, iops);
     watched->in_force = held ? watched->held.ours : watched->in_force;
     watched->limit_changed |= is_new;
+    watched->gauge.limit_changed |= is_new;
     return is_new || !was_held == held;
 }
 
@@ -69,7 +70,7 @@ static void forget(Watched *watched)
     watched->held = (HeldLimit){0};
     watched->held_iops = 0;
     watched->split_factor = 1;
-    watched->limit_changed = true;
+    watched->limit_changed = watched->gauge.limit_changed = true;
     note_outcome(watched, NULL);
 }
 
@@ -102,8 +103,10 @@ static double *wanted_by_workload(const Host *host, const json_t *wanted)
     const json_t *limit;
     json_array_foreach (wanted, index, limit) {
         const Watched *watched = host_workload(host, json_get_text(limit, "workload"));
-        if (watched && watched->settings->may_throttle && json_get_figure(limit, "iops") > 0)
-            iops[watched - host->workloads] = json_get_figure(limit, "iops");
+        if (!watched || !watched->settings->may_throttle || !(json_get_figure(limit, "iops") > 0))
+            continue;
+        double *lowest = &iops[watched - host->workloads];
+        *lowest = fmin(json_get_figure(limit, "iops"), *lowest > 0 ? *lowest : INFINITY);
     }
     return iops;
 }

@@ -11,5 +11,5 @@ typedef struct {
     Error last;
 } Enforcer;
 
-/* `wanted` is a list of {workload, iops}; NULL lifts all. True if anything changed. */
+/* `wanted` lists {workload, iops}, and the lowest counts; NULL lifts all. True if any changed. */
 bool limits_enforce(Enforcer *enforcer, const json_t *wanted, double until_s);

@@ -44,6 +44,7 @@ static void *listen_on(void *argument)
                      json_get_text(desired, "host"));
         if (!atomic_load(exchange->link->stop))
             log_once(&last, &error);
+        atomic_store(&exchange->is_refused, error.kind == ERROR_ABSENT);
         version = desired ? json_get_figure(desired, "version") : -1;
         if (desired)
             hand_over(exchange, desired);

@@ -13,6 +13,7 @@ typedef struct {
     json_t *desired;
     double desired_at_s;
     char *report;
+    atomic_bool is_refused; /* the server's last answer was that it knows no such agent */
 } Exchange;
 
 void exchange_start(Exchange *exchange, const Link *link, Bell *arrival);

@@ -22,6 +22,7 @@ Host host_open(const Settings *settings)
     for (size_t i = 0; i < settings->workload_count; i++)
         host.workloads[i] = (Watched){.settings = &settings->workloads[i],
                                       .meter.probe.address = &settings->workloads[i].address,
+                                      .gauge.meter.probe.address = &settings->workloads[i].address,
                                       .latest = sample_unknown(),
                                       .space_bytes = NAN,
                                       .split_factor = 1,
@@ -37,6 +38,8 @@ void host_close(Host *host)
 {
     for (size_t i = 0; i < host->settings->workload_count; i++) {
         meter_close(&host->workloads[i].meter);
+        meter_close(&host->workloads[i].gauge.meter);
+        free(host->workloads[i].triage_reason);
         free(host->workloads[i].limit_problem);
         free(host->workloads[i].lease_problem);
         free(host->workloads[i].warning);
@@ -97,6 +100,12 @@ static void read_own_limit(Watched *watched, double turn)
         monotonic_seconds() + OWN_LIMIT_EVERY_S * (watched->limits_due_s > 0 ? 1 : 1 - turn);
 }
 
+bool limits_held_back(const Watched *watched, const Sample *sample)
+{
+    return sample->throttled > 0 ||
+           limits_bind(&watched->in_force, sample->read_iops, sample->write_iops);
+}
+
 static void mark_limits(Watched *watched, Sample *sample)
 {
     Throttled what = throttled_of(watched);
@@ -105,8 +114,7 @@ static void mark_limits(Watched *watched, Sample *sample)
     double total = limits_total(&watched->in_force);
     if (total > 0 && !watched->limit_changed)
         sample->limit_iops = watched->held.is_held ? fmin(total, watched->held_iops) : total;
-    sample->throttled = sample->throttled > 0 ||
-                        limits_bind(&watched->in_force, sample->read_iops, sample->write_iops) ||
+    sample->throttled = limits_held_back(watched, sample) ||
                         (watched->limit_changed && watched->latest.throttled > 0) ||
                         sample->iops >= BINDING_SHARE * sample->limit_iops;
     if (watched->held.is_held && !watched->limit_changed &&

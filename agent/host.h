@@ -4,11 +4,21 @@
 #include "actuators/held_limit.h"
 #include "agent/meter.h"
 #include "agent/settings.h"
+#include "common/reading.h"
+
+/* A workload's readings for its pool's controller, whose interval need not be the samples'. */
+typedef struct {
+    Time every, until; /* `every` is 0 if no controller wants any */
+    Meter meter;       /* used only if the two intervals differ */
+    Reading reading;
+    bool limit_changed; /* since `until` */
+} Gauge;
 
 typedef struct {
     const WorkloadSettings *settings;
     Meter meter;
     Sample latest;
+    Gauge gauge;
     _Atomic double space_bytes; /* of the settings' `space`, from the survey's thread; or NaN */
     double read_share;          /* smoothed; NaN until it has made a request */
     /* Limits. */
@@ -21,6 +31,8 @@ typedef struct {
     size_t intervals_over;                     /* in a row, well above our limit */
     double failing_since_s;                    /* 0 unless setting a limit fails */
     char *limit_problem, *lease_problem;
+    double triage_iops; /* Triage's limit, or 0 */
+    char *triage_reason;
     char *warning;  /* it is watched, but something about it is wrong */
     bool conflicts; /* another workload has the same counters and limit */
 } Watched;
@@ -51,6 +63,9 @@ WatchedPool *host_pool(const Host *host, const char *name);
 Throttled throttled_of(const Watched *watched);
 /* The pool that a gate has it on, or whose directory holds a guest's disk; or NULL. */
 const char *pool_of(const Host *host, const Watched *watched);
+
+/* Whether the limits that are in force held it back in this sample. */
+bool limits_held_back(const Watched *watched, const Sample *sample);
 
 /* Reads everything, and appends a CSV row for each interval that is known. */
 void host_sample(Host *host, Time time, Buffer *rows);

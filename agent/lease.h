@@ -1,6 +1,7 @@
 /*
- * Limits last only while the server renews them through a working agent. The agent writes down
- * until when, and a watchdog, which is a process of its own, lifts them once that has passed.
+ * Limits last only while a working agent renews them, for the server or for its own Triage. The
+ * agent writes down until when, and a watchdog, which is a process of its own, lifts them once that
+ * has passed.
  */
 #pragma once
 

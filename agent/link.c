@@ -41,7 +41,10 @@ json_t *link_call(const Link *link, const char *path, const char *body, long tim
     if (json_is_object(json) && reply.status == 200)
         return json_incref(json);
     if (message)
-        error_set(error, reply.status == 400 ? ERROR_BAD_INPUT : ERROR_FAILED,
+        error_set(error,
+                  reply.status == 400   ? ERROR_BAD_INPUT
+                  : reply.status == 401 ? ERROR_ABSENT
+                                        : ERROR_FAILED,
                   "the server at %s says: %s", link->server, message);
     else
         error_set(error, ERROR_FAILED, "%s does not answer as a Headroom server does (HTTP %ld)",

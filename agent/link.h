@@ -15,7 +15,7 @@ void link_close(Link *link);
 /*
  * `path` follows "/api/v1/agent/". With a body it is a POST. NULL on error, which is
  * ERROR_BAD_INPUT only if the server refused the body itself, so that sending it again is of no
- * use.
+ * use; and ERROR_ABSENT if the server knows no such agent.
  */
 json_t *link_call(const Link *link, const char *path, const char *body, long timeout_s,
                   Error *error);

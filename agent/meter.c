@@ -26,7 +26,8 @@ Sample meter_read(Meter *meter, const char *name, const Tick *tick)
     Counters now;
     Error error;
     bool read = probe_read(&meter->probe, &tick->disks, &now, &error);
-    problem_set(&meter->problem, name, read ? NULL : error.message);
+    if (name)
+        problem_set(&meter->problem, name, read ? NULL : error.message);
     /* The first reading, and one that follows a stall or a step of the clock, only begin anew. */
     double seconds = (double)tick->interval;
     if (read && meter->last_tick == sample.time &&

@@ -17,7 +17,8 @@ typedef struct {
     DiskTable disks;
 } Tick;
 
-/* Gives the interval that ends at this tick. Its `iops` is NaN if that is unknown. */
+/* Gives the interval that ends at this tick. Its `iops` is NaN if that is unknown. With no `name`,
+ * it keeps and logs no problem. */
 Sample meter_read(Meter *meter, const char *name, const Tick *tick);
 void meter_close(Meter *meter);
 

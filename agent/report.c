@@ -14,6 +14,29 @@ static void put_flag(json_t *object, const char *key, bool flag)
         json_object_set_new(object, key, json_true());
 }
 
+/* A reading that is later than the last sample stands in for it. */
+static void describe_now(const Watched *watched, json_t *json)
+{
+    const Gauge *gauge = &watched->gauge;
+    const Probe *probe = &watched->meter.probe;
+    const Sample *sample = &watched->latest;
+    bool is_later = gauge->reading.seconds > 0 && gauge->until > watched->meter.last_tick;
+    json_put_figure(json, "iops", is_later ? gauge->reading.iops : sample->iops);
+    json_put_figure(json, "latency_ms", sample->latency_ms);
+    put_flag(json, "binding", (is_later ? gauge->reading.throttled : sample->throttled) > 0);
+    json_put_figure(json, "demand",
+                    is_later         ? gauge->reading.outstanding
+                    : probe->reading ? probe->demand
+                                     : NAN);
+    if (gauge->reading.seconds > 0) {
+        json_t *reading = reading_to_json(&gauge->reading);
+        json_put_figure(reading, "until", (double)gauge->until);
+        json_object_set_new(json, "reading", reading);
+    }
+    json_put_figure(json, "triage_iops", watched->triage_iops > 0 ? watched->triage_iops : NAN);
+    json_put_text(json, "triage_reason", watched->triage_reason);
+}
+
 static json_t *describe_workload(const Host *host, const Watched *watched)
 {
     const WorkloadSettings *settings = watched->settings;
@@ -26,13 +49,10 @@ static json_t *describe_workload(const Host *host, const Watched *watched)
     put_flag(json, "throttle", settings->may_throttle);
     if (settings->may_migrate)
         json_put_text(json, "migrate", settings->migrate_hook.argv.count ? "hook" : "copy");
-    json_put_figure(json, "iops", watched->latest.iops);
-    json_put_figure(json, "latency_ms", watched->latest.latency_ms);
+    describe_now(watched, json);
     json_put_figure(json, "used_bytes", watched->latest.used_bytes);
     if (watched->held.is_held && !watched->limit_problem)
         json_put_figure(json, "limit_iops", watched->held_iops);
-    put_flag(json, "binding", watched->latest.throttled > 0);
-    json_put_figure(json, "demand", probe->reading ? probe->demand : NAN);
     json_put_text(json, "problem",
                   watched->meter.problem   ? watched->meter.problem
                   : watched->lease_problem ? watched->lease_problem

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "agent/settings_values.h"
+#include "common/endpoint.h"
 #include "common/files.h"
 #include "common/memory.h"
 #include "common/places.h"
@@ -99,6 +100,21 @@ static bool read_interval(Document *document, Node *node, void *into)
             node_fail(document, node, "the interval is from 1s to 5m"));
 }
 
+static bool read_peer_address(Document *document, Node *node, void *into)
+{
+    Endpoint endpoint;
+    if (!read_text(document, node, into))
+        return false;
+    const char *text = *(char **)into;
+    if (endpoint_parse(text, &endpoint) &&
+        !text_starts_with(endpoint_phrase(&endpoint).text, "0.0.0.0:") &&
+        !text_starts_with(endpoint_phrase(&endpoint).text, "[::]"))
+        return true;
+    return node_fail(document, node, "peer_address \"%s\" is not this host's IP address and a port",
+                     text) ||
+           hint(document->error, "other agents send to it, so write it like 192.0.2.5:7462");
+}
+
 static bool read_spool_limit(Document *document, Node *node, void *into)
 {
     return read_size(document, node, into) &&
@@ -137,6 +153,7 @@ bool settings_load(const char *path, Settings *settings, Error *error)
         {"token_file", read_file_path, offsetof(Settings, token_file), false},
         {"state_dir", read_file_path, offsetof(Settings, state_dir), false},
         {"interval", read_interval, offsetof(Settings, interval), false},
+        {"peer_address", read_peer_address, offsetof(Settings, peer_address), false},
         {"spool_limit", read_spool_limit, offsetof(Settings, spool_bytes), false},
         {"keep_source", read_keep_source, offsetof(Settings, keep_source_s), false},
         {"pools", read_list, 0, false},
@@ -188,6 +205,7 @@ void settings_free(Settings *settings)
     free(settings->server);
     free(settings->token_file);
     free(settings->state_dir);
+    free(settings->peer_address);
     names_free(&settings->workload_names);
     names_free(&settings->pool_names);
     names_free(&settings->item_names);

@@ -29,6 +29,7 @@ typedef struct {
 
 typedef struct {
     char *server, *token_file, *state_dir;
+    char *peer_address; /* where other agents reach this one, or NULL */
     Time interval;
     double spool_bytes;
     double keep_source_s; /* infinite: until a person removes it */
