@@ -31,9 +31,8 @@ static bool report(void *context, const char *stage, double share)
     return wanted && !atomic_load(&reporter->chore->stopping);
 }
 
-/* The site's budget is for a window, however many plans are made in it. */
-static bool deduct_spending(Db *db, const Site *site, PlanRequest *request, Sentences *warnings,
-                            Error *error)
+bool deduct_spending(Db *db, const Site *site, PlanRequest *request, Sentences *warnings,
+                     Error *error)
 {
     AUTO_JSON json_t *actions = actions_overview(db, site->window, error);
     double spent = json_get_figure(actions, "spent");
@@ -52,8 +51,7 @@ static bool deduct_spending(Db *db, const Site *site, PlanRequest *request, Sent
     return actions != NULL;
 }
 
-/* Or the server's own plans could send a workload back and forth. */
-static bool pin_recent_movers(Db *db, Site *site, Error *error)
+bool pin_recent_movers(Db *db, Site *site, Error *error)
 {
     AUTO_JSON json_t *moved = layout_moved_within(db, DAY, error);
     for (size_t i = 0; i < site->workload_count; i++)

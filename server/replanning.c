@@ -44,13 +44,13 @@ static bool ask_if_due(Db *db, const Site *site, const json_t *plans, Error *err
     AUTO_FREE char *missed =
         automation->missed_for && age_s >= gap_s ? find_missed_goal(db, site, error) : NULL;
     if (missed || error->kind != ERROR_NONE)
-        return missed && replans_ask(db, missed, true, error);
+        return missed && replans_ask(db, missed, true, &(int64_t){0}, error);
     return !automation->replan_every || age_s < (double)automation->replan_every ||
            replans_ask(
                db,
                phrase("it replans every %s", duration_phrase((double)automation->replan_every).text)
                    .text,
-               false, error);
+               false, &(int64_t){0}, error);
 }
 
 /* It never takes the place of what a person approved, nor of a move or an order that has begun. */

@@ -8,6 +8,8 @@
 #include "common/places.h"
 #include "server/api/api.h"
 #include "server/cluster.h"
+#include "server/control/controlling.h"
+#include "server/control/surges.h"
 #include "server/data_folder.h"
 #include "server/learning.h"
 #include "server/listener.h"
@@ -46,11 +48,13 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
                               evsignal_new(loop, SIGINT, on_signal, loop)};
     for (size_t i = 0; i < COUNT_OF(events); i++)
         event_add(events[i], i == 0 ? &(struct timeval){.tv_sec = 1} : NULL);
-    Chore learning, planning, executing, replanning;
+    Chore learning, planning, executing, replanning, controlling, surging;
+    Controlling control = {.executing = &executing};
+    Surges surges = {.replanning = &replanning};
     Executor executor = EXECUTOR;
     Api api = {.token = folder->token,
                .conninfo = conninfo,
-               .crew = &(Crew){&planning, &executing, &replanning, &executor}};
+               .crew = &(Crew){&planning, &executing, &replanning, &controlling, &executor}};
     executor.announce = parking_announce;
     executor.listener = &api.parking;
     api_start(&api, loop, listener->socket);
@@ -58,14 +62,20 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     chore_start(&planning, planning_step, conninfo, NULL);
     chore_start(&executing, executor_step, conninfo, &executor);
     chore_start(&replanning, replanning_step, conninfo, NULL);
+    chore_start(&controlling, controlling_step, conninfo, &control);
+    chore_start(&surging, surges_step, conninfo, &surges);
     announce(listener, folder);
     event_base_dispatch(loop);
     log_line("stopping");
+    chore_stop(&surging);
+    chore_stop(&controlling);
     chore_stop(&replanning);
     chore_stop(&executing);
     api_stop(&api);
     chore_stop(&planning);
     chore_stop(&learning);
+    surges_free(&surges);
+    controlling_free(&control);
     executor_free(&executor);
     for (size_t i = 0; i < COUNT_OF(events); i++)
         event_free(events[i]);

@@ -53,6 +53,21 @@ static void print_execution(const json_t *execution)
                                               : "");
 }
 
+static void print_control(const json_t *control)
+{
+    AUTO(sentences_free) Sentences alerts = {0};
+    if (!control)
+        return;
+    printf("Control   acting on %s, watching %zu; %s held", counted(control, "acting", "pool").text,
+           json_get_count(control, "watching"), counted(control, "held", "workload").text);
+    if (json_get_count(control, "surges"))
+        printf("; %s, see \"headroom control\"", counted(control, "surges", "surge").text);
+    puts("");
+    json_get_sentences(control, "alerts", &alerts);
+    for (size_t i = 0; i < alerts.count; i++)
+        paragraph_print(stdout, "ALERT     ", alerts.items[i]);
+}
+
 static void print_plans(const json_t *plans)
 {
     const char *approved = json_get_text(plans, "approved");
@@ -84,6 +99,7 @@ static bool run(const Arguments *arguments, Error *error)
     print_models(json_object_get(status, "models"));
     print_plans(json_object_get(status, "plans"));
     print_execution(json_object_get(status, "execution"));
+    print_control(json_object_get(status, "control"));
     AUTO(sentences_free) Sentences notes = {0};
     json_get_sentences(status, "notes", &notes);
     puts("");

@@ -89,7 +89,7 @@ char *explain_limit(const Zone *zone, const Client *client)
         return triage_reason(pool_of(zone, client), zone->point_iops,
                              zone->ward ? zone->ward->workload->name : "every workload");
     default:
-        return explain_for_ward(zone, client);
+        return zone->ward ? explain_for_ward(zone, client) : NULL;
     }
 }
 

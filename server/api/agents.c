@@ -81,7 +81,8 @@ json_t *post_report(Call *call, Error *error)
     }
     if (!agents_take_report(call->db, call->agent, call->body.data, error))
         return NULL;
-    /* Anything else in a report can wait for the next pass, within a second. */
+    chore_wake(call->crew->controlling);
+    /* Anything else in a report can wait for the executor's next pass, within a second. */
     if (json_array_size(json_object_get(report, "tasks")))
         chore_wake(call->crew->executing);
     return json_object();

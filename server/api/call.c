@@ -1,8 +1,10 @@
 #include "server/api/call.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "common/memory.h"
+#include "common/units.h"
 #include "server/store/actions.h"
 #include "server/store/agents.h"
 
@@ -31,6 +33,8 @@ const Route routes[] = {
     {"POST", API "pause", post_pause, LANE_QUICK},
     {"POST", API "resume", post_resume, LANE_QUICK},
     {"GET", API "audit", get_audit, LANE_QUICK},
+    {"GET", API "control", get_control, LANE_QUICK},
+    {"GET", API "why", get_why, LANE_QUICK},
     {"GET", API "agents", get_agents, LANE_QUICK},
     {"POST", API "agents/enroll", enroll_agent, LANE_QUICK},
     {"POST", API "agents/revoke", revoke_agent, LANE_QUICK},
@@ -117,4 +121,16 @@ bool optional_text(const json_t *object, const char *key, const char **text, Err
     *text = json_string_value(value);
     return *text || !value || json_is_null(value) ||
            bad_input(error, "the request's \"%s\" is not a string", key);
+}
+
+bool query_count(const Call *call, const char *key, int64_t *count, Error *error)
+{
+    const char *text = json_get_text(call->query, key);
+    double figure;
+    if (!text)
+        return true;
+    if (!number_parse(text, &figure) || figure < 1 || figure > 1e15 || figure != floor(figure))
+        return bad_input(error, "%s \"%s\" is not a whole number above 0", key, text);
+    *count = (int64_t)figure;
+    return true;
 }

@@ -6,7 +6,7 @@
 
 /* The parts of the server that a call may set going. */
 typedef struct {
-    Chore *planning, *executing, *replanning;
+    Chore *planning, *executing, *replanning, *controlling;
     Executor *executor;
 } Crew;
 
@@ -44,7 +44,7 @@ extern const Route routes[]; /* ends with {0} */
 Handler get_health, get_status, get_site, post_site, post_samples, get_models, get_forecast,
     get_plans, post_plan, get_plan, approve_plan, reject_plan, cancel_plan, preview_plan,
     get_observed, confirm_action, set_action_speed, post_pause, post_resume, get_audit, get_agents,
-    enroll_agent, revoke_agent, post_agent_samples, post_report, get_desired;
+    enroll_agent, revoke_agent, post_agent_samples, post_report, get_desired, get_control, get_why;
 
 /* Finds out who is calling, and runs the handler. */
 json_t *call_run(const Route *route, Call *call, Error *error);
@@ -58,6 +58,9 @@ json_t *call_object(const Call *call, const char *const *keys, Error *error);
 bool check_keys(const json_t *object, const char *const *keys, Error *error);
 /* `*text` is NULL if the key is absent or null. */
 bool optional_text(const json_t *object, const char *key, const char **text, Error *error);
+
+/* `*count` stays as it is if the query has no such key. */
+bool query_count(const Call *call, const char *key, int64_t *count, Error *error);
 
 /* As get_plan, inside the caller's own transaction. */
 json_t *read_plan(Call *call, Error *error);

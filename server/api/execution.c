@@ -74,18 +74,6 @@ json_t *set_action_speed(Call *call, Error *error)
                : NULL;
 }
 
-static bool query_count(const Call *call, const char *key, int64_t *count, Error *error)
-{
-    const char *text = json_get_text(call->query, key);
-    double figure;
-    if (!text)
-        return true;
-    if (!number_parse(text, &figure) || figure < 1 || figure > 1e15 || figure != floor(figure))
-        return bad_input(error, "%s \"%s\" is not a whole number above 0", key, text);
-    *count = (int64_t)figure;
-    return true;
-}
-
 json_t *get_audit(Call *call, Error *error)
 {
     int64_t plan = 0, last = AUDIT_ENTRIES;

@@ -2,6 +2,7 @@
 #include "common/memory.h"
 #include "planner/forecast/report.h"
 #include "server/api/call.h"
+#include "server/api/control.h"
 #include "server/api/mismatch.h"
 #include "server/learning.h"
 #include "server/store/actions.h"
@@ -70,7 +71,10 @@ json_t *get_status(Call *call, Error *error)
     AUTO_JSON json_t *plans = models ? plans_overview(call->db, error) : NULL;
     AUTO_JSON json_t *agents = plans ? agents_list(call->db, error) : NULL;
     AUTO_JSON json_t *execution = agents ? describe_execution(call->db, agents, error) : NULL;
-    if (!execution || !load_site(call->db, &stored, error))
+    AUTO_JSON json_t *control = execution && load_site(call->db, &stored, error)
+                                    ? control_summary(call->db, &stored.site, error)
+                                    : NULL;
+    if (!control)
         return NULL;
     Sentences *notes = &stored.differences;
     if (stored.id) {
@@ -79,10 +83,10 @@ json_t *get_status(Call *call, Error *error)
         note_ungated(&stored.site, agents, notes);
     }
     json_object_del(samples, "names");
-    return json_pack("{s:s, s:I, s:o, s:O, s:O, s:O, s:O, s:o}", "version", HEADROOM_VERSION,
+    return json_pack("{s:s, s:I, s:o, s:O, s:O, s:O, s:O, s:O, s:o}", "version", HEADROOM_VERSION,
                      "schema", (json_int_t)migration_count, "site", describe_site(&stored),
                      "samples", samples, "models", models, "plans", plans, "execution", execution,
-                     "notes", json_sentences(notes));
+                     "control", control, "notes", json_sentences(notes));
 }
 
 json_t *get_models(Call *call, Error *error)

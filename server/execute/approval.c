@@ -101,11 +101,10 @@ json_t *approval_preview(Db *db, const json_t *json, Error *error)
 {
     AUTO(plan_free) Plan plan = {0};
     AUTO(stored_site_free) StoredSite stored = {0};
-    AUTO(world_free) World world = {.site = &stored.site};
+    AUTO(world_free) World world = {0};
     const Automation *automation = &stored.site.automation;
     Time local;
-    if (!plan_from_json(json, &plan, error) || !load_site(db, &stored, error) ||
-        !situation_load(db, &world.situation, error) || !world_load(db, &world, error) ||
+    if (!plan_from_json(json, &plan, error) || !world_load_with_site(db, &stored, &world, error) ||
         !local_clock(db, automation->time_zone, &local, error))
         return NULL;
     Indices *needs = needs_of(&plan);

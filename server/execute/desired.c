@@ -4,7 +4,9 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "server/execute/limits.h"
 #include "server/execute/ports.h"
+#include "server/execute/terms.h"
 
 /* A host's share leaves it this much room, so that it does not count as binding at once. */
 #define ROOM_TO_GROW 1.25
@@ -20,31 +22,6 @@ void split_limit(double limit, const double *demands, double *shares, size_t cou
     for (size_t i = 0; i < count; i++)
         shares[i] = met == count ? demands[i] + limit / (double)count
                                  : fmin(demands[i], limit / (double)(count - met));
-}
-
-static double limit_now(const World *world, const Action *action)
-{
-    double iops = action->limits[0].iops;
-    for (size_t i = 1; i < action->limit_count && action->limits[i].at <= world->situation.now; i++)
-        iops = action->limits[i].iops;
-    const Workload *workload = world_workload(world, action->workload);
-    /* The site may have raised the floor since the plan was made. */
-    return workload ? fmax(iops, known_or(workload->min_iops, workload->goal_iops / 10)) : iops;
-}
-
-/* The one place where limits meet: of all that hold a workload now, the lowest counts. */
-static json_t *limits_by_workload(const World *world)
-{
-    json_t *limits = json_object();
-    for (const Step *step = world->steps.items; step < world->steps.items + world->steps.count;
-         step++) {
-        const Action *action = &step->action;
-        if (action->kind == ACTION_THROTTLE && step->state == STATE_RUNNING)
-            json_put_figure(
-                limits, action->workload,
-                fmin(limit_now(world, action), json_get_figure(limits, action->workload)));
-    }
-    return limits;
 }
 
 static void add_limit(const World *world, const char *name, double limit, json_t *states)
@@ -69,7 +46,7 @@ static void add_limit(const World *world, const char *name, double limit, json_t
                                         json_figure(fmax(ceil(shares[i] - 1e-6), 1))));
 }
 
-static json_t *task_of(const Step *step)
+static json_t *task_of(const World *world, const Step *step)
 {
     const Action *action = &step->action;
     json_t *task =
@@ -78,7 +55,8 @@ static json_t *task_of(const Step *step)
                   "workload", action->workload, "from", action->from, "to", action->to, "item",
                   action->item, "pool", action->pool, "reason", action->reason);
     json_put_figure(task, "price", action->price);
-    json_put_figure(task, "bytes_per_second", round(action->bytes_per_second));
+    json_put_figure(task, "bytes_per_second",
+                    ceil(action->bytes_per_second * copy_pace(world, action)));
     return task;
 }
 
@@ -92,7 +70,8 @@ json_t *desired_states(const World *world)
                                       (json_int_t)world->site->automation.lease, "limits",
                                       "controls", "tasks"));
     ports_add_controls(world, states);
-    AUTO_JSON json_t *limits = limits_by_workload(world);
+    terms_add(world, states);
+    AUTO_JSON json_t *limits = limits_wanted(world);
     const char *name;
     json_object_foreach (limits, name, limit)
         add_limit(world, name, json_number_value(limit), states);
@@ -100,6 +79,6 @@ json_t *desired_states(const World *world)
          step++)
         if (step->host && (step->state == STATE_RUNNING || step->state == STATE_STOPPING))
             json_array_append_new(json_object_get(json_object_get(states, step->host), "tasks"),
-                                  task_of(step));
+                                  task_of(world, step));
     return states;
 }

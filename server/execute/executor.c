@@ -29,7 +29,7 @@ static bool begin_round(Executor *executor, Round *round, Error *error)
     round->changed = round->is_outdated = false;
     if (!situation_load(round->db, &world->situation, error))
         return false;
-    if (stored->id != world->situation.site || stored->layout != world->situation.layout) {
+    if (!site_is_current(stored, &world->situation)) {
         stored_site_free(stored);
         if (!load_site(round->db, stored, error))
             return false;

@@ -6,6 +6,7 @@
 #include "common/numbers.h"
 #include "common/units.h"
 #include "server/execute/checks.h"
+#include "server/execute/limits.h"
 
 /* Gives the reason, to be freed, if its transition applies; else NULL. */
 typedef char *Guard(const World *world, const Step *step);
@@ -208,11 +209,14 @@ static void describe_limit(const World *world, const Step *step, Ruling *ruling)
         binding |= json_get_flag(workload, "binding");
         problem = problem ? problem : json_get_text(workload, "problem");
     }
-    ruling->progress = total > 0 ? 1 : step->progress;
+    bool is_lifted = limit_is_lifted(world, world_workload(world, step->action.workload));
+    ruling->progress = total > 0 || is_lifted ? 1 : step->progress;
     ruling->note = problem     ? copy_text(problem)
                    : total > 0 ? format_text("at %s IOPS, %s", number_phrase(total).text,
                                              binding ? "binding" : "not binding")
-                               : copy_text("no agent has confirmed the limit");
+                   : is_lifted
+                       ? copy_text("the live controller has lifted it, since no goal needs it now")
+                       : copy_text("no agent has confirmed the limit");
 }
 
 static void describe_task(const World *world, const Step *step, Ruling *ruling)

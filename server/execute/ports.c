@@ -4,6 +4,7 @@
 
 #include "common/numbers.h"
 #include "planner/control/maestro/ports.h"
+#include "server/execute/limits.h"
 
 /* NaN unless this host's gate is one of the workload's ports. */
 static double demand_at(const Agent *agent, const Workload *workload)
@@ -14,7 +15,7 @@ static double demand_at(const Agent *agent, const Workload *workload)
                : NAN;
 }
 
-static void add_workload(const World *world, const Workload *workload, json_t *states)
+static void add_workload(const World *world, const Workload *workload, double bound, json_t *states)
 {
     double all_demand = 0;
     size_t ports = 0;
@@ -24,7 +25,7 @@ static void add_workload(const World *world, const Workload *workload, json_t *s
         all_demand += known_or(demand, 0);
     }
     for (const Agent *agent = world->agents; agent < world->agents + world->agent_count; agent++) {
-        double demand = demand_at(agent, workload), bound = workload->max_concurrency;
+        double demand = demand_at(agent, workload);
         if (isnan(demand))
             continue;
         json_t *controls = controls_to_json(&(Controls){
@@ -38,7 +39,10 @@ static void add_workload(const World *world, const Workload *workload, json_t *s
 
 void ports_add_controls(const World *world, json_t *states)
 {
-    for (size_t i = 0; !world->situation.paused && i < world->site->workload_count; i++)
-        if (workload_needs_gate(&world->site->workloads[i]))
-            add_workload(world, &world->site->workloads[i], states);
+    for (size_t i = 0; !world->situation.paused && i < world->site->workload_count; i++) {
+        const Workload *workload = &world->site->workloads[i];
+        double bound = concurrency_wanted(world, workload);
+        if (bound > 0 || workload_needs_gate(workload))
+            add_workload(world, workload, bound, states);
+    }
 }

@@ -1,4 +1,4 @@
-/* The site's time shares and concurrency bounds, for the gates that each workload goes through. */
+/* Time shares and concurrency bounds, for the gates that each workload goes through. */
 #pragma once
 
 #include "server/execute/world.h"

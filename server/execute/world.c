@@ -2,6 +2,7 @@
 
 #include "common/memory.h"
 #include "server/store/agents.h"
+#include "server/store/control.h"
 
 static Agent agent_of(const json_t *row)
 {
@@ -20,7 +21,8 @@ bool world_load(Db *db, World *world, Error *error)
     const Automation *automation = &world->site->automation;
     Time local = 0;
     world->agents_json = agents_list(db, error);
-    if (!world->agents_json || !actions_load(db, &world->steps, error) ||
+    world->orders = world->agents_json ? verdicts_load_orders(db, error) : NULL;
+    if (!world->orders || !actions_load(db, &world->steps, error) ||
         (automation->window_count && !local_clock(db, automation->time_zone, &local, error)))
         return false;
     world->change_window_in = change_window_wait(automation, local);
@@ -31,14 +33,29 @@ bool world_load(Db *db, World *world, Error *error)
     return true;
 }
 
+bool world_load_with_site(Db *db, StoredSite *stored, World *world, Error *error)
+{
+    world->site = &stored->site;
+    return load_site(db, stored, error) && situation_load(db, &world->situation, error) &&
+           world_load(db, world, error);
+}
+
 void world_free(World *world)
 {
     for (size_t i = 0; i < world->agent_count; i++)
         json_decref(world->agents[i].workloads);
     free(world->agents);
     json_decref(world->agents_json);
+    json_decref(world->orders);
     steps_free(&world->steps);
     *world = (World){0};
+}
+
+ControlSettings world_control(const World *world, size_t pool)
+{
+    ControlSettings settings = site_control(world->site, pool);
+    settings.mode = world->situation.paused ? CONTROL_WATCH : settings.mode;
+    return settings;
 }
 
 const Agent *world_agent(const World *world, const char *name)

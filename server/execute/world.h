@@ -2,6 +2,7 @@
 #pragma once
 
 #include "server/store/actions.h"
+#include "server/store/inputs.h"
 
 typedef struct {
     const char *name;
@@ -18,11 +19,22 @@ typedef struct {
     size_t agent_count;
     Steps steps;
     json_t *agents_json;
+    json_t *orders; /* the live controllers', by pool */
 } World;
 
 /* The caller has set the situation and the site. */
 bool world_load(Db *db, World *world, Error *error);
+/* All three, for a caller that keeps no site. `world` points into `stored`. */
+bool world_load_with_site(Db *db, StoredSite *stored, World *world, Error *error);
 void world_free(World *world);
+
+static inline bool site_is_current(const StoredSite *stored, const Situation *situation)
+{
+    return stored->id == situation->site && stored->layout == situation->layout;
+}
+
+/* The pool's settings, as they apply now: a pause leaves its controller only watching. */
+ControlSettings world_control(const World *world, size_t pool);
 
 /* Each is NULL if there is none. A name may be NULL. */
 const Agent *world_agent(const World *world, const char *name);

@@ -2,9 +2,14 @@
 
 #include "common/memory.h"
 
+/* A host that is shut out must not go on speaking to the others. */
+#define NEW_PEER_SECRET "WITH renewed AS (UPDATE automation SET peer_secret = DEFAULT"
+
 bool agents_enroll(Db *db, const char *name, const char *token_digest, Error *error)
 {
     return DB_RUN(db, error,
+                  NEW_PEER_SECRET
+                  " WHERE EXISTS (SELECT FROM agents WHERE name = $1))"
                   "INSERT INTO agents (name, token_digest) VALUES ($1, $2)"
                   "    ON CONFLICT (name) DO UPDATE SET token_digest = $2, enrolled = now()",
                   name, token_digest);
@@ -14,7 +19,10 @@ bool agents_revoke(Db *db, const char *name, bool *found, Error *error)
 {
     AUTO_ROWS PGresult *rows = DB_QUERY(
         db, error,
-        "UPDATE agents SET token_digest = NULL, seen = NULL, report = NULL WHERE name = $1", name);
+        NEW_PEER_SECRET
+        ")"
+        "UPDATE agents SET token_digest = NULL, seen = NULL, report = NULL WHERE name = $1",
+        name);
     *found = rows && rows_affected(rows) > 0;
     return rows != NULL;
 }

@@ -89,14 +89,16 @@ json_t *replans_overview(Db *db, Error *error)
     return rows_take_json(db_query(db, sql, NULL, 0, error), error);
 }
 
-bool replans_ask(Db *db, const char *cause, bool for_missed_goal, Error *error)
+bool replans_ask(Db *db, const char *cause, bool for_missed_goal, int64_t *id, Error *error)
 {
-    return DB_RUN(
+    AUTO_ROWS PGresult *rows = DB_QUERY(
         db, error,
         "WITH asked AS (INSERT INTO plans (cause, for_missed_goal) VALUES ($1, $2) RETURNING id)"
         "INSERT INTO audit (who, what, why, plan)"
-        "    SELECT '" THE_SERVER "', 'asked for plan ' || id, $1, id FROM asked",
+        "    SELECT '" THE_SERVER "', 'asked for plan ' || id, $1, id FROM asked RETURNING plan",
         cause, for_missed_goal ? "true" : "false");
+    *id = rows ? rows_integer(rows, 0, 0) : 0;
+    return rows != NULL;
 }
 
 bool replans_mark_considered(Db *db, int64_t id, Error *error)

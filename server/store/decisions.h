@@ -22,6 +22,6 @@ bool decisions_settle(Db *db, Error *error);
  * proposal that it has yet to consider}. NULL on error.
  */
 json_t *replans_overview(Db *db, Error *error);
-bool replans_ask(Db *db, const char *cause, bool for_missed_goal, Error *error);
+bool replans_ask(Db *db, const char *cause, bool for_missed_goal, int64_t *id, Error *error);
 /* Its own earlier proposals give way to this one. */
 bool replans_mark_considered(Db *db, int64_t id, Error *error);
