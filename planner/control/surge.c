@@ -57,14 +57,15 @@ static double held_loss(const Moment *moment)
 static void begin(Surge *surge, const Moment *moment, size_t index, double seconds)
 {
     const Tenant *tenant = &moment->problem->tenants[index];
-    *surge =
-        (Surge){.is_on = true,
-                .since = moment->now - (Time)seconds,
-                .saved = json_object(),
-                .cause = format_text("%s asked for %s IOPS or more, where at most %s were forecast",
-                                     tenant->workload->name,
-                                     number_phrase(round(moment->served[index].demand)).text,
-                                     number_phrase(round(highest_forecast(moment, tenant))).text)};
+    double forecast = round(highest_forecast(moment, tenant));
+    Phrase expected = forecast > 0 ? phrase("at most %.30s were", number_phrase(forecast).text)
+                                   : phrase("none were");
+    *surge = (Surge){.is_on = true,
+                     .since = moment->now - (Time)seconds,
+                     .saved = json_object(),
+                     .cause = format_text(
+                         "%s asked for %s IOPS or more, where %s forecast", tenant->workload->name,
+                         number_phrase(round(moment->served[index].demand)).text, expected.text)};
 }
 
 /* Equation 5, as its difference from the throttles' own account. Gives the new sum. */

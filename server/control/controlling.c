@@ -69,7 +69,10 @@ static void rebuild(Controlling *controlling, StoredSite *stored, const Models *
 static bool refresh(Controlling *controlling, Db *db, const Situation *situation, Error *error)
 {
     bool has_site = controlling->stored && site_is_current(controlling->stored, situation), found;
-    if (has_site && controlling->models == situation->models)
+    int64_t stamp;
+    if (!models_stamp(db, &stamp, error))
+        return false;
+    if (has_site && controlling->models == stamp)
         return true;
     AUTO(models_free) Models models = {0};
     if ((!controlling->verdicts && !(controlling->verdicts = verdicts_load(db, error))) ||
@@ -81,7 +84,7 @@ static bool refresh(Controlling *controlling, Db *db, const Situation *situation
         return false;
     }
     rebuild(controlling, stored, found ? &models : NULL);
-    controlling->models = situation->models;
+    controlling->models = stamp;
     return true;
 }
 

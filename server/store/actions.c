@@ -187,18 +187,15 @@ bool automation_set_paused(Db *db, bool paused, bool *changed, Error *error)
 
 bool situation_load(Db *db, Situation *situation, Error *error)
 {
-    AUTO_ROWS PGresult *rows = db_query(
-        db,
-        "SELECT floor(extract(epoch FROM now())), (SELECT max(id) FROM sites),"
-        "    layout, paused::int, peer_secret, (SELECT revision + 1 FROM models) FROM automation",
-        NULL, 0, error);
+    AUTO_ROWS PGresult *rows =
+        db_query(db,
+                 "SELECT floor(extract(epoch FROM now())), (SELECT max(id) FROM sites),"
+                 "    layout, paused::int, peer_secret FROM automation",
+                 NULL, 0, error);
     if (rows)
-        *situation = (Situation){rows_integer(rows, 0, 0),
-                                 rows_integer(rows, 0, 1),
-                                 rows_integer(rows, 0, 2),
-                                 rows_integer(rows, 0, 3) != 0,
-                                 phrase("%s", PQgetvalue(rows, 0, 4)),
-                                 rows_integer(rows, 0, 5)};
+        *situation = (Situation){rows_integer(rows, 0, 0), rows_integer(rows, 0, 1),
+                                 rows_integer(rows, 0, 2), rows_integer(rows, 0, 3) != 0,
+                                 phrase("%s", PQgetvalue(rows, 0, 4))};
     return rows != NULL;
 }
 

@@ -75,7 +75,7 @@ typedef struct {
     int64_t site, layout; /* the two say whether a loaded site is still current */
     bool paused;
     Phrase peer_secret;
-    int64_t models; /* changes when the stored ones do */
+
 } Situation;
 
 bool situation_load(Db *db, Situation *situation, Error *error);

@@ -32,3 +32,11 @@ bool models_are_current(Db *db, bool *current, Error *error)
     *current = rows && PQntuples(rows) > 0;
     return rows != NULL;
 }
+
+bool models_stamp(Db *db, int64_t *stamp, Error *error)
+{
+    AUTO_ROWS PGresult *rows =
+        db_query(db, "SELECT coalesce(max(revision) + 1, 0) FROM models", NULL, 0, error);
+    *stamp = rows ? rows_integer(rows, 0, 0) : 0;
+    return rows != NULL;
+}

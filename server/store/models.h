@@ -12,3 +12,5 @@ bool load_models(Db *db, int64_t revision, Models *models, bool *found, Error *e
 /* Keeps the stored ones if they are of a later revision. */
 bool store_models(Db *db, int64_t revision, const Models *models, Error *error);
 bool models_are_current(Db *db, bool *current, Error *error);
+/* A number that changes when the stored models do. */
+bool models_stamp(Db *db, int64_t *stamp, Error *error);
