@@ -13,6 +13,8 @@ Test(settings, a_fault_is_refused_with_its_line_and_cause)
         {"\nintervall: 5s", ":2: unknown key \"intervall\""},
         {"interval: 10", "has no unit"},
         {"interval: 1h", "from 1s to 5m"},
+        {"peer_address: kvm1:7462", "is not this host's IP address and a port"},
+        {"peer_address: 0.0.0.0:7462", "other agents send to it"},
         {"spool_limit: 1KiB", "at least 64 KiB"},
         {"server: file:///etc", "not an http"},
         {"pools: [{name: a}]", "needs a \"device\", a \"directory\" or"},
