@@ -37,12 +37,13 @@ foreach(folder common collectors actuators planner cli agent)
   test_program(${folder} ${folder})
   add_dependencies(test_${folder} programs)
 endforeach()
-# bench holds the measurements of `scripts/bench hosts` and `gate`; scripts/test does not run it.
+# bench holds the measurements of `scripts/bench hosts`, `gate` and `control`; no test runs it.
 foreach(folder server hosts bench)
   test_program(${folder} test_rig)
   add_dependencies(test_${folder} programs)
 endforeach()
 target_link_libraries(test_bench PRIVATE gate)
+target_sources(test_bench PRIVATE planner/control/trial.c)
 test_program(gate gate testdisk)
 add_dependencies(test_gate plugins)
 

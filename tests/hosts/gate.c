@@ -167,7 +167,7 @@ Test(gate, a_guest_behind_it_writes_on_through_a_plans_move_and_a_restart)
     if (why_no_guest())
         cr_skip_test("%s", why_no_guest());
     AUTO(rig_stop) Rig rig = rig_start(site_that_moves(), true, "");
-    Guest guest = guest_behind_gate("noisy");
+    Guest guest = guest_over_nbd("gate.sock", "noisy");
     guest_load_start(&guest);
     begin_slow_move();
     end_program(rig.gate, SIGKILL);

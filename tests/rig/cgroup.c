@@ -5,6 +5,7 @@
 #include <linux/blkpg.h>
 #include <linux/loop.h>
 #include <sys/ioctl.h>
+#include <sys/mount.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -46,20 +47,17 @@ static void add_partition(int loop, int number)
     cr_assert_eq(ioctl(loop, BLKPG, &request), 0, "cannot add a partition: %s", strerror(errno));
 }
 
-/* It stays open, and the kernel frees it when the last user closes it, however the test ends. */
-const char *loop_make(const char *name)
+/* The kernel frees it when the last user closes it, however the test ends. */
+static const char *attach(int file, unsigned flags, int *opened)
 {
-    AUTO_CLOSE int file = open(scratch_path(name), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     AUTO_CLOSE int control = open("/dev/loop-control", O_RDWR | O_CLOEXEC);
-    cr_assert(file >= 0 && control >= 0 && ftruncate(file, LOOP_BYTES) == 0);
-    struct loop_config config = {.fd = (unsigned)file,
-                                 .info.lo_flags = LO_FLAGS_AUTOCLEAR | LO_FLAGS_PARTSCAN};
+    cr_assert(file >= 0 && control >= 0);
+    struct loop_config config = {.fd = (unsigned)file, .info.lo_flags = LO_FLAGS_AUTOCLEAR | flags};
     for (int tries = 0; tries < 100; tries++) { /* another test may take the same free one */
         const char *device = text_of("loop%d", ioctl(control, LOOP_CTL_GET_FREE));
         int loop = open(text_of("/dev/%s", device), O_RDWR | O_CLOEXEC);
         if (loop >= 0 && ioctl(loop, LOOP_CONFIGURE, &config) == 0) {
-            add_partition(loop, 1);
-            add_partition(loop, 2);
+            *opened = loop;
             return device;
         }
         close_pointee(&loop);
@@ -67,6 +65,40 @@ const char *loop_make(const char *name)
     }
     cr_assert_fail("cannot make a loop device: %s", strerror(errno));
     return NULL;
+}
+
+const char *loop_make(const char *name)
+{
+    AUTO_CLOSE int file = open(scratch_path(name), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    cr_assert(file >= 0 && ftruncate(file, LOOP_BYTES) == 0);
+    int loop = -1; /* it stays open */
+    const char *device = attach(file, LO_FLAGS_PARTSCAN, &loop);
+    add_partition(loop, 1);
+    add_partition(loop, 2);
+    return device;
+}
+
+const char *why_no_fuse(void)
+{
+    return why_no_cgroup()                  ? why_no_cgroup()
+           : access("/dev/fuse", W_OK) != 0 ? "it needs /dev/fuse"
+                                            : NULL;
+}
+
+static void unmount(const char *folder)
+{
+    umount2(folder, MNT_DETACH);
+}
+
+const char *loop_over_nbd(const char *name, const char *uri)
+{
+    const char *folder = scratch_folder(text_of("%s-mount", name)),
+               *path = text_of("%s/nbd", folder);
+    START(text_of("%s-fuse", name), "nbdfuse", folder, uri);
+    on_test_end(unmount, folder);
+    WAIT_UNTIL(access(path, F_OK) == 0);
+    AUTO_CLOSE int file = open(path, O_RDWR | O_DIRECT | O_CLOEXEC);
+    return attach(file, LO_FLAGS_DIRECT_IO, &(int){0});
 }
 
 static void remove_cgroup(const char *folder)

@@ -157,14 +157,14 @@ Guest guest_start(Backend backend, const char *format)
 }
 
 /* The options are those of docs/gate.md. */
-Guest guest_behind_gate(const char *volume)
+Guest guest_over_nbd(const char *socket, const char *volume)
 {
     Guest guest = {.backend = BACKEND_GATE};
     make_files("raw", false);
     guest.qemu = start_bare(
         text_of(
             "driver=nbd,server.type=unix,server.path=%s,export=%s,reconnect-delay=60,discard=unmap",
-            scratch_path("gate.sock"), volume),
+            scratch_path(socket), volume),
         "none");
     connect_console(&guest, scratch_path("console"));
     read_until(&guest, "guest is up");

@@ -19,8 +19,8 @@ const char *why_no_guest(void);
 
 /* `format` is "raw" or "qcow2". */
 Guest guest_start(Backend backend, const char *format);
-/* A bare one, whose disk is this volume of the gate at gate.sock. */
-Guest guest_behind_gate(const char *volume);
+/* A bare one, whose disk is this export of the NBD server at that scratch socket. */
+Guest guest_over_nbd(const char *socket, const char *volume);
 /*
  * A guest that has cgroup v2, with an agent of `server` inside it, whose workload "noisy" is the
  * cgroup /sys/fs/cgroup/noisy. Its network reaches that server and nothing else.

@@ -63,6 +63,7 @@ int main(int argc, char **argv)
         return 1;
     }
     signal(SIGTERM, stop);
+    srandom((unsigned)getpid()); /* several may run at once */
     for (off_t number = 0; argc == 3 && number < count; number++)
         write_block(number);
     puts("running");
