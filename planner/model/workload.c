@@ -6,6 +6,8 @@
 #include "common/numbers.h"
 #include "common/units.h"
 
+#define STEADY_LIMIT 0.02
+enum { LONGEST_AGENT_SAMPLE = 5 * MINUTE };
 /* Workloads change, so their models are moving averages over this long. */
 enum { REMEMBERED = 4 * WEEK };
 /* The starting belief that a limit is achieved exactly weighs as much as this many samples. */
@@ -78,21 +80,27 @@ static double size_error(SampleRun run, double size_bytes)
     return average_of(&error);
 }
 
-static double achieved_share(const Sample *sample)
+/* An agent's sample gives the limit of one moment, and a live controller changes it within one. */
+static double achieved_share(SampleRun run, size_t index)
 {
-    return sample_is_throttled(sample) && sample->limit_iops > 0 ? sample->iops / sample->limit_iops
-                                                                 : NAN;
+    const Sample *sample = &run.items[index];
+    if (!sample_is_throttled(sample) || !(sample->limit_iops > 0))
+        return NAN;
+    bool follows = index && sample->time - sample[-1].time <= LONGEST_AGENT_SAMPLE;
+    return follows && !(fabs(sample[-1].limit_iops / sample->limit_iops - 1) <= STEADY_LIMIT)
+               ? NAN
+               : sample->iops / sample->limit_iops;
 }
 
 static void learn_throttle(SampleRun run, WorkloadModel *model)
 {
     Average achieved = {PRIOR_SAMPLES, PRIOR_SAMPLES}, error = {0};
     for (size_t i = 0; i < run.count; i++)
-        average_add(&achieved, achieved_share(&run.items[i]), 1);
+        average_add(&achieved, achieved_share(run, i), 1);
     /* Separate limits on reads and writes can let through twice the figure, and no more. */
     model->throttle_achieved = clamp(average_of(&achieved), 0.1, 2);
     for (size_t i = 0; i < run.count; i++)
-        average_add(&error, fabs(achieved_share(&run.items[i]) / model->throttle_achieved - 1), 1);
+        average_add(&error, fabs(achieved_share(run, i) / model->throttle_achieved - 1), 1);
     model->throttle_error = average_of(&error);
 }
 

@@ -21,7 +21,7 @@ static Stretches run_through(double goal_s)
 {
     Stretches stretches = {.none = stretch_after(3, BASELINE_S), .goal_s = goal_s};
     site_apply(rescue_site("controller: chameleon", goal_s));
-    stretches.surge = stretch_after(0, SURGE_S);
+    stretches.surge = (Stretch){stretches.none.end, stretch_after(0, SURGE_S).end};
     return stretches;
 }
 

@@ -16,7 +16,7 @@
 #define MISS_RATE 0.015 /* the caution settles where this share of intervals miss */
 #define MOST_CAUTION 0.4
 #define DRAINING 0.6 /* of the last latency: the last step is still taking effect */
-#define NO_QUEUE 0.1 /* of the wait that a goal allows */
+#define NO_QUEUE 0.3 /* of the wait that a goal allows */
 #define PROBE_STEP 0.002
 enum { SLACK_ENDURED = 3, FIRST_PROBE = 10, LAST_PROBE = 640, LONG = 1000000 };
 

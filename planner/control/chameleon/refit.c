@@ -37,7 +37,8 @@ static Belief belief_in(const Resource *resource)
     if (resource->basis == BASIS_PRIOR)
         return belief;
     bool is_measured = resource->basis == BASIS_MEASURED;
-    belief.spreads[SCALE] = !is_measured ? 0.25 : resource->busy_seen > 0.8 ? 0.1 : 1;
+    double unseen = fmax((1 - resource->busy_seen) / 2, LOAD_NOISE);
+    belief.spreads[SCALE] = !is_measured ? 0.25 : resource->busy_seen > 0.8 ? unseen : 1;
     belief.spreads[IDLE] = is_measured ? 0.3 : 0.5;
     belief.spreads[QUEUE] = 1;
     belief.error = is_measured ? clamp(known_or(resource->error, 0.2), 0.05, 0.2) : 0.15;

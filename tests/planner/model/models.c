@@ -233,3 +233,16 @@ Test(models, a_closed_loop_is_seen_in_any_stretch_of_it_and_given_its_own_error)
         cr_assert(model->fit.closed_loop && model->error < 0.25, "%d: %g", stretch, model->error);
     }
 }
+
+Test(models, a_limit_that_changed_within_a_sample_says_nothing_of_what_limits_achieve)
+{
+    AUTO(samples_free) SampleSet samples = {0};
+    for (int i = 0; i < 200; i++) {
+        Sample *sample = add_sample(&samples, "w", MONDAY + 10 * i, i % 2 ? 300 : 480);
+        sample->limit_iops = i / 2 % 2 ? 300 : 250;
+        sample->iops = i % 2 ? sample->limit_iops : 480;
+        sample->throttled = 1;
+    }
+    AUTO(models_free) Models models = models_of(NULL, &samples);
+    assert_near(models_workload(&models, "w")->throttle_achieved, 1, 0.02);
+}
