@@ -1,6 +1,7 @@
 #include "common/plan.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "common/memory.h"
 
@@ -51,21 +52,37 @@ static const JsonFigure predictions[] = {
     {"hours_missed", offsetof(Plan, with_plan.hours_missed)},
     {"hours_held_without_action", offsetof(Plan, without_action.hours_held)},
     {"hours_held", offsetof(Plan, with_plan.hours_held)},
+
     {0},
 };
+
+static const JsonFigure cost_range[] = {{"value_at_risk", offsetof(Plan, value_at_risk)},
+                                        {"lower_bound", offsetof(Plan, lower_bound)},
+                                        {0}};
 
 json_t *plan_to_json(const Plan *plan)
 {
     json_t *actions = json_array(), *predicted = json_put_fields(json_object(), predictions, plan);
     for (size_t i = 0; i < plan->action_count; i++)
         json_array_append_new(actions, action_to_json(&plan->actions[i]));
-    return json_pack("{s:i, s:s*, s:s*, s:o, s:b, s:s*, s:o, s:o, s:o, s:b, s:o, s:o, s:o, s:s*}",
-                     "format", FORMAT, "id", plan->id, "state", plan->state, "warnings",
-                     json_sentences(&plan->warnings), "confident", plan->confident, "planner",
-                     plan->planner, "start", json_time(plan->start), "end", json_time(plan->end),
-                     "budget", json_figure(plan->budget), "real_money", plan->real_money, "actions",
-                     actions, "predicted", predicted, "problems", json_sentences(&plan->problems),
-                     "nearest_risk", plan->nearest_risk);
+    json_t *json = json_pack(
+        "{s:i, s:s*, s:s*, s:o, s:b, s:s*, s:o, s:o, s:o, s:b, s:o, s:o, s:o, s:s*}", "format",
+        FORMAT, "id", plan->id, "state", plan->state, "warnings", json_sentences(&plan->warnings),
+        "confident", plan->confident, "planner", plan->planner, "start", json_time(plan->start),
+        "end", json_time(plan->end), "budget", json_figure(plan->budget), "real_money",
+        plan->real_money, "actions", actions, "predicted", predicted, "problems",
+        json_sentences(&plan->problems), "nearest_risk", plan->nearest_risk);
+    if (!isnan(plan->lower_bound)) {
+        json_put_figure(predicted, "expected_cost", plan->with_plan.loss + plan->spend);
+        json_put_fields(predicted, cost_range, plan);
+    }
+    if (plan->what_if.count)
+        json_object_set_new(json, "what_if", json_sentences(&plan->what_if));
+    if (plan->keeps_earlier)
+        json_object_set_new(json, "keeps_earlier", json_true());
+    if (plan->was_cut_short)
+        json_object_set_new(json, "cut_short", json_true());
+    return json;
 }
 
 static char *get_copy(const json_t *object, const char *key)
@@ -120,10 +137,14 @@ bool plan_from_json(const json_t *json, Plan *plan, Error *error)
                    .budget = json_get_figure(json, "budget"),
                    .real_money = json_get_flag(json, "real_money"),
                    .confident = json_get_flag(json, "confident"),
+                   .keeps_earlier = json_get_flag(json, "keeps_earlier"),
+                   .was_cut_short = json_get_flag(json, "cut_short"),
                    .nearest_risk = get_copy(json, "nearest_risk")};
+    json_get_sentences(json, "what_if", &plan->what_if);
     json_get_sentences(json, "warnings", &plan->warnings);
     json_get_sentences(json, "problems", &plan->problems);
     json_get_fields(json_object_get(json, "predicted"), predictions, plan);
+    json_get_fields(json_object_get(json, "predicted"), cost_range, plan);
     bool whole =
         json_get_figure(json, "format") == FORMAT && plan->start != NO_TIME && plan->end != NO_TIME;
     size_t index;
@@ -158,6 +179,22 @@ void action_free(Action *action)
     free(action->limits);
 }
 
+static int by_start(const void *left, const void *right)
+{
+    const Action *a = left, *b = right;
+    if (a->start != b->start)
+        return a->start < b->start ? -1 : 1;
+    if (a->kind != b->kind)
+        return a->kind < b->kind ? -1 : 1;
+    return a->workload ? strcmp(a->workload, b->workload) : strcmp(a->pool, b->pool);
+}
+
+void plan_sort_actions(Plan *plan)
+{
+    if (plan->action_count)
+        qsort(plan->actions, plan->action_count, sizeof *plan->actions, by_start);
+}
+
 void plan_free(Plan *plan)
 {
     for (size_t i = 0; i < plan->action_count; i++)
@@ -169,5 +206,6 @@ void plan_free(Plan *plan)
     free(plan->nearest_risk);
     sentences_free(&plan->warnings);
     sentences_free(&plan->problems);
+    sentences_free(&plan->what_if);
     *plan = (Plan){0};
 }

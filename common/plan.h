@@ -48,6 +48,11 @@ typedef struct {
     size_t action_count;
     double max_utility, spend;
     Outcome without_action, with_plan;
+    /* Of loss plus spend: what no plan can go below; and the 95th percentile. Either may be NaN. */
+    double lower_bound, value_at_risk;
+    Sentences what_if;  /* how the site was changed for it */
+    bool keeps_earlier; /* its moves and purchases are an earlier plan's */
+    bool was_cut_short; /* by its time limit */
     bool real_money;    /* every workload has a `utility` */
     bool confident;     /* false if a warning says that the plan rests on too little */
     Sentences warnings; /* what the plan had to assume, and what would help; shown first */
@@ -64,4 +69,6 @@ void action_free(Action *action);
 json_t *plan_to_json(const Plan *plan);
 /* Keys that it does not know are passed over. On failure `plan` is left empty. */
 bool plan_from_json(const json_t *json, Plan *plan, Error *error);
+/* By start, as a plan has them. */
+void plan_sort_actions(Plan *plan);
 void plan_free(Plan *plan);

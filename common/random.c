@@ -16,3 +16,8 @@ double random_normal(Random *random)
     double radius = sqrt(-2 * log(1 - random_between(random, 0, 1)));
     return radius * cos(random_between(random, 0, 2 * M_PI));
 }
+
+size_t random_below(Random *random, size_t count)
+{
+    return (size_t)random_between(random, 0, (double)count);
+}

@@ -7,6 +7,7 @@
 #include "common/files.h"
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "common/site_placement.h"
 #include "common/site_utility.h"
 #include "common/textfile.h"
 #include "common/units.h"
@@ -19,7 +20,7 @@ static const Site site_defaults = {
     .move_cost = 1, /* an hour of one ordinary workload: a move must be for something */
     .margin = 0.1,
     .live_control = true,
-    .advisor = {.threshold = 0.01, .risk = NAN},
+    .advisor = {.threshold = NAN, .risk = NAN},
     .automation = AUTOMATION_DEFAULTS,
     .control = CONTROL_DEFAULTS,
 };
@@ -29,7 +30,7 @@ static Site *site_of(const Document *document)
     return document->context;
 }
 
-static void add_once(Indices *indices, size_t index)
+void indices_add_once(Indices *indices, size_t index)
 {
     if (!indices_have(indices, index))
         PUSH(indices->items, indices->count, index);
@@ -47,7 +48,7 @@ static bool read_path(Document *document, Node *node, void *into)
                           &site_of(document)->component_names, "the path has", "component",
                           &component))
             return false;
-        add_once(into, component);
+        indices_add_once(into, component);
     }
     return true;
 }
@@ -157,8 +158,14 @@ static bool read_pool(Document *document, Node *node, Site *site)
                                {"spec", read_spec, offsetof(Pool, spec), false},
                                {"path", read_path, offsetof(Pool, path), false},
                                {"control", read_control, offsetof(Pool, control), false},
+                               {"tier", read_tier, offsetof(Pool, tier), false},
+                               {"retire_by", read_time, offsetof(Pool, retire_by), false},
                                {0}};
-    PUSH(site->pools, site->pool_count, (Pool){.capacity_bytes = NAN, .control = site->control});
+    PUSH(site->pools, site->pool_count,
+         (Pool){.capacity_bytes = NAN,
+                .control = site->control,
+                .tier = NO_NAME,
+                .retire_by = END_OF_TIME});
     Pool *pool = &site->pools[site->pool_count - 1];
     if (!read_mapping(document, node, "a pool", keys, pool))
         return false;
@@ -194,13 +201,14 @@ static bool check_reserves(Document *document, Node *node, const Site *site, con
            node_blame(document, node);
 }
 
-static bool read_workload(Document *document, Node *node, Site *site)
+static bool read_own_keys(Document *document, Node *node, Site *site)
 {
     static const Key keys[] = {
         {"name", read_name, offsetof(Workload, name), true},
-        {"pool", NULL, 0, true},
+        {"pool", NULL, 0, false},
         {"path", read_path, offsetof(Workload, path), false},
         {"size", read_size, offsetof(Workload, size_bytes), false},
+        {"growth", read_growth, offsetof(Workload, growth_bytes_per_second), false},
         {"priority", read_amount, offsetof(Workload, priority), false},
         {"slo", read_slo, 0, false},
         {"min_iops", read_amount, offsetof(Workload, min_iops), false},
@@ -209,11 +217,14 @@ static bool read_workload(Document *document, Node *node, Site *site)
         {"bands", read_bands, offsetof(Workload, bands), false},
         {"pinned", read_flag, offsetof(Workload, pinned), false},
         {"apart_from", NULL, 0, false},
+        {"together_with", NULL, 0, false},
+        {"tiers", NULL, 0, false},
         {"io", read_io, offsetof(Workload, io), false},
         {"utility", read_utility, offsetof(Workload, utility), false},
         {"demand", read_demand, offsetof(Workload, demand), false},
         {0}};
     static const Workload defaults = {.size_bytes = NAN,
+                                      .growth_bytes_per_second = NAN,
                                       .priority = 1,
                                       .goal_s = NAN,
                                       .goal_iops = NAN,
@@ -223,36 +234,29 @@ static bool read_workload(Document *document, Node *node, Site *site)
                                       .io = {NAN, NAN, NAN, NAN}};
     PUSH(site->workloads, site->workload_count, defaults);
     Workload *workload = &site->workloads[site->workload_count - 1];
-    if (!read_mapping(document, node, "a workload", keys, workload) ||
-        !claim_name(document, node, &site->workload_names, "workload", workload->name))
+    return read_mapping(document, node, "a workload", keys, workload) &&
+           claim_name(document, node, &site->workload_names, "workload", workload->name) &&
+           check_utility(document, node, workload);
+}
+
+static bool read_workload(Document *document, Node *node, Site *site)
+{
+    if (!read_own_keys(document, node, site))
         return false;
+    Workload *workload = &site->workloads[site->workload_count - 1];
+    Node *pool = mapping_value(document, node, "pool");
+    if (!pool)
+        return node_fail(document, node, "a workload has no \"pool\"");
     AUTO_FREE char *owner = format_text("workload \"%s\" is on", workload->name);
-    return resolve_name(document, mapping_value(document, node, "pool"), &site->pool_names, owner,
-                        "pool", &workload->pool) &&
-           check_utility(document, node, workload) &&
+    return resolve_name(document, pool, &site->pool_names, owner, "pool", &workload->pool) &&
            check_reserves(document, node, site, workload);
 }
 
-/* Runs once every workload has its name, since one may name a later one. */
-static bool read_apart_from(Document *document, Node *node, Site *site)
+bool site_add_workload(Document *document, Node *node, bool needs_pool)
 {
-    Node *list = mapping_value(document, node, "apart_from");
-    const char *name = node_text(document, mapping_value(document, node, "name"));
-    AUTO_FREE char *owner = format_text("workload \"%s\" is apart from", name);
-    size_t self = names_find(&site->workload_names, name), length = 0, other;
-    document->key = "apart_from";
-    if (list && !list_length(document, list, &length))
-        return false;
-    for (size_t i = 0; i < length; i++) {
-        Node *item = list_item(document, list, i);
-        if (!resolve_name(document, item, &site->workload_names, owner, "workload", &other))
-            return false;
-        if (other == self)
-            return node_fail(document, item, "%s itself", owner);
-        add_once(&site->workloads[self].apart_from, other);
-        add_once(&site->workloads[other].apart_from, self);
-    }
-    return true;
+    Site *site = site_of(document);
+    return (needs_pool ? read_workload : read_own_keys)(document, node, site) &&
+           read_companions(document, node, site) && read_allowed_tiers(document, node, site);
 }
 
 static bool read_catalog_item(Document *document, Node *node, Site *site)
@@ -266,8 +270,9 @@ static bool read_catalog_item(Document *document, Node *node, Site *site)
         {"capacity", read_size, offsetof(CatalogItem, capacity_bytes), true},
         {"spec", read_spec, offsetof(CatalogItem, spec), true},
         {"path", read_path, offsetof(CatalogItem, path), false},
+        {"tier", read_tier, offsetof(CatalogItem, tier), false},
         {0}};
-    PUSH(site->catalog, site->catalog_count, (CatalogItem){.lifetime_s = NAN});
+    PUSH(site->catalog, site->catalog_count, (CatalogItem){.lifetime_s = NAN, .tier = NO_NAME});
     CatalogItem *item = &site->catalog[site->catalog_count - 1];
     return read_mapping(document, node, "a catalog item", keys, item) &&
            claim_name(document, node, &site->catalog_names, "catalog item", item->name);
@@ -299,7 +304,8 @@ static bool read_pools(Document *document, Node *list, void *site)
 static bool read_workloads(Document *document, Node *list, void *site)
 {
     (void)site;
-    return read_each(document, list, read_workload) && read_each(document, list, read_apart_from);
+    return read_each(document, list, read_workload) && read_each(document, list, read_companions) &&
+           read_each(document, list, read_allowed_tiers);
 }
 
 static bool read_catalog(Document *document, Node *list, void *site)
@@ -397,8 +403,8 @@ bool site_parse(const char *text, size_t length, const char *file, Site *site, E
                                {"control", read_control, offsetof(Site, control), false},
                                {"components", read_components, 0, false},
                                {"pools", read_pools, 0, true},
-                               {"workloads", read_workloads, 0, true},
                                {"catalog", read_catalog, 0, false},
+                               {"workloads", read_workloads, 0, true},
                                {0}};
     AUTO(document_free) Document document = {0};
     *site = site_defaults;
@@ -439,6 +445,8 @@ void site_free(Site *site)
         free(workload->name);
         free(workload->path.items);
         free(workload->apart_from.items);
+        free(workload->together.items);
+        free(workload->tiers.items);
         free(workload->demand.iops);
         utility_free(&workload->utility);
     }
@@ -457,6 +465,7 @@ void site_free(Site *site)
     names_free(&site->component_names);
     names_free(&site->workload_names);
     names_free(&site->catalog_names);
+    names_free(&site->tier_names);
     *site = (Site){0};
 }
 

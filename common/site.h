@@ -34,6 +34,8 @@ static inline bool indices_have(const Indices *indices, size_t index)
     return false;
 }
 
+void indices_add_once(Indices *indices, size_t index);
+
 typedef struct {
     char *name;
     Spec spec;
@@ -45,6 +47,8 @@ typedef struct {
     Spec spec;
     Indices path;            /* components that every workload on the pool crosses */
     ControlSettings control; /* as written; see site_control */
+    NameId tier;             /* or NO_NAME */
+    Time retire_by;          /* END_OF_TIME if it stays */
 } Pool;
 
 typedef enum {
@@ -95,6 +99,7 @@ typedef struct {
     size_t pool;
     Indices path; /* components that it crosses wherever it lives */
     double size_bytes;
+    double growth_bytes_per_second; /* NaN: forecast from its samples */
     double priority;
     double goal_s, goal_iops, min_iops;
     double goal_percentile;       /* NaN if the goal is for the mean */
@@ -104,10 +109,18 @@ typedef struct {
     double max_concurrency;
     bool pinned;
     Indices apart_from; /* workloads; holds both directions */
+    Indices together;   /* its whole group, itself too, in rising order; or none */
+    Indices tiers;      /* those that it may be on; none is any */
     IoMix io;
     Utility utility;
     DeclaredDemand demand;
+    double added_share; /* of its demand, by a what-if */
 } Workload;
+
+static inline bool workload_allows_tier(const Workload *workload, NameId tier)
+{
+    return !workload->tiers.count || indices_have(&workload->tiers, tier);
+}
 
 static inline bool workload_needs_gate(const Workload *workload)
 {
@@ -126,6 +139,7 @@ typedef struct {
     double capacity_bytes;
     Spec spec;
     Indices path;
+    NameId tier; /* or NO_NAME */
 } CatalogItem;
 
 typedef struct {
@@ -150,6 +164,7 @@ typedef struct {
     CatalogItem *catalog;
     size_t pool_count, component_count, workload_count, catalog_count;
     Names pool_names, component_names, workload_names, catalog_names; /* a NameId is the index */
+    Names tier_names;
 } Site;
 
 enum { LONGEST_PATH = 4 }; /* components */
@@ -160,6 +175,8 @@ bool site_parse(const char *text, size_t length, const char *file, Site *site, E
 /* Whether the text seems meant as a site, however faulty: it has a key that every site needs. */
 bool site_recognises(const char *text);
 bool site_load(const char *path, Site *site, Error *error);
+/* Adds the workload that a mapping describes, to the site that is the document's context. */
+bool site_add_workload(Document *document, Node *node, bool needs_pool);
 /* Where `history` is, for a site loaded from `site_path`; or NULL. To be freed. */
 char *site_history_path(const Site *site, const char *site_path);
 void site_free(Site *site);
