@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "planner/forecast/paths.h"
 #include "planner/forecast/surprise.h"
 
 #define NORMAL_95 1.645
@@ -19,6 +20,9 @@ enum { LONGEST_GAP = 104 * WEEK };
 typedef struct {
     const Series *series;
     Surprises surprises;
+    Paths paths;
+    unsigned long long seed;
+
     Time start;
     Time skipped; /* taken off a time before it is looked up */
     double *expected;
@@ -57,6 +61,7 @@ static void forecast_hours(Hours *hours, size_t horizon, size_t step_hours, Fore
     for (size_t i = 0; i < horizon; i++)
         hours->expected[i] = known_or(blend_at(&backtest, rows, horizon, i), level);
     hours->surprises = surprises_measure(series, &backtest, step_hours);
+    hours->paths = paths_make(series, hours->expected, horizon, hours->seed);
 }
 
 enum { MEDIAN, LOW, HIGH, FIRST_PATH };
@@ -72,14 +77,16 @@ static double line_at(const Hours *hours, size_t line, Time time)
         double reach = 1 + NORMAL_95 * fmax(hours->series->spread, UNTESTED_SIGMA) * widening;
         return line == LOW ? iops / reach : line == HIGH ? iops * reach : iops;
     }
+    double shape = hours->series->shape[(time - time_floor(time, DAY)) / SLICE];
+    if (line >= FIRST_PATH && hours->paths.week_count)
+        return shape * path_at(&hours->paths, line - FIRST_PATH, (size_t)(ahead / HOUR), iops);
     double size =
         line >= FIRST_PATH ? surprise_replayed(surprises, time, line - FIRST_PATH)
         : line == MEDIAN
             ? surprises->middle
             : surprises->middle +
                   widening * ((line == LOW ? surprises->low : surprises->high) - surprises->middle);
-    iops = fmax(iops + size * surprise_scale(surprises, time, iops), 0);
-    return iops * hours->series->shape[(time - time_floor(time, DAY)) / SLICE];
+    return shape * fmax(iops + size * surprise_scale(surprises, time, iops), 0);
 }
 
 static bool has_shape(const Series *series)
@@ -140,7 +147,9 @@ void forecast_demand(SampleRun history, const ForecastRequest *request, Forecast
             all[i] = NAN;
         return;
     }
-    Hours hours = {.series = &series, .start = series.start + (Time)series.count * HOUR};
+    Hours hours = {.series = &series,
+                   .seed = request->seed,
+                   .start = series.start + (Time)series.count * HOUR};
     forecast->history_end = hours.start;
     hours.skipped = time_ceil(time_max(request->start - hours.start - LONGEST_GAP, 0), WEEK);
     Time end = request->start + (Time)count * request->step - hours.skipped;

@@ -9,6 +9,7 @@ typedef struct {
     /* Where samples are finer than a step, forecast its busiest five minutes, not its mean. */
     bool peaks;
     size_t path_count;
+    unsigned long long seed; /* of the paths; each workload needs its own */
 } ForecastRequest;
 
 typedef enum {
@@ -22,9 +23,9 @@ typedef struct {
     size_t count;
     double *median, *low, *high; /* low and high are the 5th and 95th percentiles */
     /*
-     * `path_count` rows of `count` figures. Each is one way that demand could really go: the
-     * forecast with the surprises of a past stretch replayed on it. The stretch depends only on
-     * the calendar and the row, so workloads that burst together in history do so in a row too.
+     * `path_count` rows of `count` figures. Each is one way that demand could really go: a past
+     * week, as in paths.h, or with little history the forecast with a past day's surprises on it.
+     * Workloads that burst together in history do so in a row too.
      */
     double *paths;
     size_t path_count;

@@ -12,6 +12,7 @@ enum { FEWEST_HOURS = 12 };
 /* The blend was chosen on the very hours that it is measured on, which flatters it. */
 #define HINDSIGHT 1.2
 #define CLEARLY_BETTER 0.97
+#define MOOD_CARRIED 0.45 /* a power: calm and wild weeks come in runs, but do not last */
 
 static size_t hour_of_day(Time time)
 {
@@ -53,6 +54,19 @@ static void learn_hours(Surprises *surprises)
         surprises->by_hour[hour] = 1 - own + own * known_or(typical[hour] / overall, 1);
 }
 
+/* How much wilder than usual the coming days should be, by the last week's misses. */
+static double mood_of(const Surprises *surprises)
+{
+    size_t count = surprises->count;
+    if (count < 2 * WEEK_HOURS)
+        return 1;
+    AUTO_FREE double *misses = NEW(double, count);
+    for (size_t i = 0; i < count; i++)
+        misses[i] = fabs(surprises->sizes[i]);
+    double lately = quantile(misses + count - WEEK_HOURS, WEEK_HOURS, BAD_DAY);
+    return pow(clamp(known_or(lately / quantile(misses, count, BAD_DAY), 1), 0.2, 4), MOOD_CARRIED);
+}
+
 static void measure_percentiles(Surprises *surprises, size_t step_hours)
 {
     size_t width = size_max(size_min(step_hours, surprises->count / 2), 1);
@@ -63,9 +77,9 @@ static void measure_percentiles(Surprises *surprises, size_t step_hours)
     count = sort_known(means, count);
     /* Bursts make a long step's median more than the mean of its hours' medians. */
     surprises->middle = width > 1 ? sorted_quantile(means, count, 0.5) : 0;
-    double middle = surprises->middle;
-    surprises->low = middle + HINDSIGHT * fmin(sorted_quantile(means, count, 0.05) - middle, 0);
-    surprises->high = middle + HINDSIGHT * fmax(sorted_quantile(means, count, 0.95) - middle, 0);
+    double middle = surprises->middle, reach = HINDSIGHT * mood_of(surprises);
+    surprises->low = middle + reach * fmin(sorted_quantile(means, count, 0.05) - middle, 0);
+    surprises->high = middle + reach * fmax(sorted_quantile(means, count, 0.95) - middle, 0);
 }
 
 static void measure_errors(Surprises *surprises, const Backtest *backtest)

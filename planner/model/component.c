@@ -3,6 +3,7 @@
 #include "common/memory.h"
 #include "common/numbers.h"
 #include "common/units.h"
+#include "planner/model/change.h"
 
 const char *const basis_names[BASIS_COUNT] = {"prior", "spec", "measured"};
 
@@ -13,6 +14,7 @@ enum {
     MOST_RECENT = 20000, /* older ones are forgotten, so that the model follows the pool */
     MOST_FITTED = 800,   /* libsvm's training is cubic at worst */
     HELD_OUT_ONE_IN = 4,
+    MOST_CHANGES = 3,
 };
 #define LARGE_ERROR 0.35
 #define CLEAR_GAIN 0.95 /* the correction must cut the held-out error at least this far */
@@ -114,11 +116,12 @@ static double mean_error(const Fit *fit, const Correction *correction,
 }
 
 /*
- * Sets the error from samples that a trial fit did not see. Returns whether to correct. The trial
- * has the model's own kind of loop, or its error would be another model's.
+ * Sets the error from samples that a trial fit did not see. Gives how many details of correction
+ * each did better than the last. The trial has the model's own kind of loop, or its error would be
+ * another model's.
  */
-static bool try_on_held_out(const Fit *belief, bool closed_loop, const Observation *observations,
-                            size_t count, double *error)
+static size_t try_on_held_out(const Fit *belief, bool closed_loop, const Observation *observations,
+                              size_t count, double *error)
 {
     AUTO_FREE Observation *shown = NULL;
     AUTO_FREE Observation *held = NULL;
@@ -130,13 +133,16 @@ static bool try_on_held_out(const Fit *belief, bool closed_loop, const Observati
             PUSH(shown, shown_count, observations[i]);
     Fit fit = fit_in_loop(belief, closed_loop, shown, shown_count);
     *error = mean_error(&fit, &(Correction){0}, held, held_count);
-    if (count < FEWEST_TO_CORRECT)
-        return false;
-    AUTO(correction_free) Correction correction = correction_train(&fit, shown, shown_count);
-    double corrected = mean_error(&fit, &correction, held, held_count);
-    bool helps = corrected < CLEAR_GAIN * *error;
-    *error = helps ? corrected : *error;
-    return helps;
+    size_t details = 0;
+    for (; count >= FEWEST_TO_CORRECT && details < CORRECTION_DETAILS; details++) {
+        AUTO(correction_free)
+        Correction correction = correction_train(&fit, shown, shown_count, details);
+        double corrected = mean_error(&fit, &correction, held, held_count);
+        if (corrected >= CLEAR_GAIN * *error)
+            break;
+        *error = corrected;
+    }
+    return details;
 }
 
 /* Flat latency proves that the limit is above the loads seen, and not how far. */
@@ -162,13 +168,39 @@ static char *advice_on_fit(const ComponentModel *model, bool has_spec, bool unse
     return NULL;
 }
 
-static void refine(ComponentModel *model, bool has_spec, Observation *timed, size_t count)
+/* Of the observations, newest first, those since the pool last changed. */
+typedef struct {
+    Fit belief;
+    Observation *thinned;
+    size_t count;
+} Evidence;
+
+static Evidence weigh_evidence(ComponentModel *model, bool has_spec, const Observation *timed)
 {
-    Fit *fit = &model->fit;
-    Fit belief = loosened(has_spec ? *fit : prior_from_data(timed, count, &fit->usual));
-    count = thin(&belief, timed, count);
-    *fit = fit_observations(&belief, timed, count);
-    bool corrects = try_on_held_out(&belief, fit->closed_loop, timed, count, &model->error);
+    const Fit start = model->fit;
+    for (int changes = 0;; changes++) {
+        size_t count = model->observations;
+        Fit belief = loosened(has_spec ? start : prior_from_data(timed, count, &start.usual));
+        Observation *thinned = copy_items(timed, count, sizeof *timed);
+        size_t kept = thin(&belief, thinned, count);
+        model->fit = fit_observations(&belief, thinned, kept);
+        Shift shift = changes < MOST_CHANGES ? shift_find(&model->fit, timed, count) : (Shift){0};
+        if (!shift.since)
+            return (Evidence){belief, thinned, kept};
+        free(thinned);
+        model->observations = shift.since;
+        model->changed_at = timed[shift.since - 1].time;
+        model->change_factor = shift.factor;
+    }
+}
+
+static void refine(ComponentModel *model, bool has_spec, const Observation *all)
+{
+    Evidence evidence = weigh_evidence(model, has_spec, all);
+    AUTO_FREE Observation *timed = evidence.thinned;
+    Fit *fit = &model->fit, belief = evidence.belief;
+    size_t count = evidence.count;
+    size_t details = try_on_held_out(&belief, fit->closed_loop, timed, count, &model->error);
     model->basis = BASIS_MEASURED;
     model->busy_seen = heaviest_busy(fit, timed, count);
     bool unseen = limit_is_unseen(model);
@@ -178,8 +210,8 @@ static void refine(ComponentModel *model, bool has_spec, Observation *timed, siz
         slow_down(fit, least / model->busy_seen);
         model->busy_seen = least;
     }
-    if (corrects)
-        model->correction = correction_train(fit, timed, count);
+    if (details)
+        model->correction = correction_train(fit, timed, count, details - 1);
     model->advice = advice_on_fit(model, has_spec, unseen);
 }
 
@@ -201,7 +233,7 @@ ComponentModel component_learn(const char *name, const Spec *spec, const Observa
                             .observations = timed_count,
                             .error = NAN};
     if (timed_count >= FEWEST_TO_FIT) {
-        refine(&model, has_spec, timed, timed_count);
+        refine(&model, has_spec, timed);
     } else if (!has_spec) {
         /* It did serve what was seen. */
         slow_down(&model.fit, 1 / fmax(heaviest_busy(&model.fit, observations, count) / 0.8, 1));
@@ -210,6 +242,19 @@ ComponentModel component_learn(const char *name, const Spec *spec, const Observa
                                    timed_count ? "too few latencies" : "no measured latency");
     }
     return model;
+}
+
+char *component_change_note(const ComponentModel *model)
+{
+    bool is_slower = model->change_factor > 1;
+    return model->change_factor > 0
+               ? format_text(
+                     "%s changed on %s UTC, and is about %.1f times as %s under the same load. "
+                     "Its model rests on the %s samples since.",
+                     model->name, moment_phrase(model->changed_at).text,
+                     is_slower ? model->change_factor : 1 / model->change_factor,
+                     is_slower ? "slow" : "quick", number_phrase((double)model->observations).text)
+               : NULL;
 }
 
 void component_model_free(ComponentModel *model)

@@ -20,12 +20,18 @@ typedef struct {
     size_t observations;
     double error;     /* mean relative error of latency on held-out samples, or NaN */
     double busy_seen; /* the heaviest load that it was fitted on; 0 if none */
-    char *advice;     /* if the model rests on too little: why, and what would help; else NULL */
+    /* If it was seen to change: when, and its latency over what it had been. Else the factor is 0.
+     */
+    Time changed_at;
+    double change_factor;
+    char *advice; /* if the model rests on too little: why, and what would help; else NULL */
 } ComponentModel;
 
 /* `spec` may be NULL. Observations with no latency teach it only the usual mix. */
 ComponentModel component_learn(const char *name, const Spec *spec, const Observation *observations,
                                size_t count);
+/* Such as "array changed on 5 Jan 22:00: ...", to be freed; NULL if it has not. */
+char *component_change_note(const ComponentModel *model);
 void component_model_free(ComponentModel *model);
 
 typedef struct {

@@ -6,10 +6,15 @@
 #include "common/numbers.h"
 #include "planner/numeric.h"
 
-/* On features scaled to 0..1, this lets the correction bend two or three times across each. */
-#define GAMMA 3.0
 #define PENALTY 1.0
-#define TUBE 0.02 /* misses of under 2% are left alone */
+#define FADING 3.0 /* at twice the heaviest load, an eighth of a finer correction is left */
+/*
+ * On features scaled to 0..1, the first bends two or three times across each, and leaves misses of
+ * under 2% alone. Only samples with little noise can bear the later ones.
+ */
+static const struct {
+    double gamma, tube;
+} details[CORRECTION_DETAILS] = {{3, 0.02}, {10, 0.01}, {30, 0.005}};
 /* A feature that moved less than this is taken as constant, and not stretched into noise. */
 #define LEAST_RANGE 0.5
 
@@ -56,25 +61,27 @@ static struct svm_node *make_rows(const Fit *fit, const Observation *observation
     return nodes;
 }
 
-Correction correction_train(const Fit *fit, const Observation *observations, size_t count)
+static Correction train_over(const Fit *fit, const Correction *coarser,
+                             const Observation *observations, size_t count, size_t detail)
 {
     numeric_prepare();
-    Correction correction = {.gamma = GAMMA};
+    Correction correction = {.gamma = details[detail].gamma};
     AUTO_FREE struct svm_node *nodes = make_rows(fit, observations, count, &correction);
     AUTO_FREE struct svm_node **rows = NEW(struct svm_node *, count);
     AUTO_FREE double *misses = NEW(double, count);
     for (size_t i = 0; i < count; i++) {
         rows[i] = &nodes[i * VECTOR_WIDTH];
-        misses[i] = log(observations[i].latency_s / fit_latency(fit, &observations[i]));
+        misses[i] =
+            log(observations[i].latency_s / corrected_latency(fit, coarser, &observations[i]));
     }
     struct svm_problem problem = {(int)count, misses, rows};
     struct svm_parameter settings = {.svm_type = EPSILON_SVR,
                                      .kernel_type = RBF,
-                                     .gamma = GAMMA,
+                                     .gamma = correction.gamma,
                                      .cache_size = 16,
                                      .eps = 1e-3,
                                      .C = PENALTY,
-                                     .p = TUBE,
+                                     .p = details[detail].tube,
                                      .shrinking = 1};
     /* libsvm's model points into the rows, and its files depend on the locale: copy it out. */
     struct svm_model *model = svm_train(&problem, &settings);
@@ -90,13 +97,22 @@ Correction correction_train(const Fit *fit, const Observation *observations, siz
     return correction;
 }
 
-double correction_factor(const Correction *correction, const Fit *fit, const IoMix *mix,
-                         double concurrency)
+Correction correction_train(const Fit *fit, const Observation *observations, size_t count,
+                            size_t detail)
+{
+    Correction correction = train_over(fit, &(Correction){0}, observations, count, 0);
+    if (detail) {
+        Correction finer = train_over(fit, &correction, observations, count, detail);
+        correction.finer = copy_items(&finer, 1, sizeof finer);
+    }
+    return correction;
+}
+
+static double log_factor(const Correction *correction, const double *raw)
 {
     double features[FEATURES], sum = correction->offset;
-    features_of(fit, mix, concurrency, features);
     for (size_t i = 0; i < FEATURES; i++)
-        features[i] = scaled(correction, i, features[i]);
+        features[i] = scaled(correction, i, raw[i]);
     for (size_t v = 0; v < correction->vector_count; v++) {
         const double *vector = &correction->vectors[v * VECTOR_WIDTH];
         double distance = 0;
@@ -104,7 +120,18 @@ double correction_factor(const Correction *correction, const Fit *fit, const IoM
             distance += (features[i] - vector[1 + i]) * (features[i] - vector[1 + i]);
         sum += vector[0] * exp(-correction->gamma * distance);
     }
-    return exp(sum);
+    return sum;
+}
+
+double correction_factor(const Correction *correction, const Fit *fit, const IoMix *mix,
+                         double concurrency)
+{
+    double features[FEATURES];
+    features_of(fit, mix, concurrency, features);
+    double beyond = fmax(features[0] - correction->high[0], 0);
+    double finer =
+        correction->finer ? log_factor(correction->finer, features) * exp(-FADING * beyond) : 0;
+    return exp(log_factor(correction, features) + finer);
 }
 
 double corrected_latency(const Fit *fit, const Correction *correction,
@@ -117,6 +144,9 @@ double corrected_latency(const Fit *fit, const Correction *correction,
 
 void correction_free(Correction *correction)
 {
+    if (correction->finer)
+        correction_free(correction->finer);
+    free(correction->finer);
     free(correction->vectors);
     *correction = (Correction){0};
 }

@@ -6,17 +6,21 @@
 
 #include "planner/model/fit.h"
 
-enum { FEATURES = 5, VECTOR_WIDTH = FEATURES + 1 };
+enum { FEATURES = 5, VECTOR_WIDTH = FEATURES + 1, CORRECTION_DETAILS = 3 };
 
 /* {0} corrects nothing. */
-typedef struct {
+typedef struct Correction {
     double low[FEATURES], high[FEATURES];
     double gamma, offset;
     double *vectors; /* for each: its weight, then its scaled features */
     size_t vector_count;
+    /* On what this one still gets wrong; or NULL. It fades past the heaviest load that it saw. */
+    struct Correction *finer;
 } Correction;
 
-Correction correction_train(const Fit *fit, const Observation *observations, size_t count);
+/* `detail` is below CORRECTION_DETAILS. A higher one follows the samples more closely. */
+Correction correction_train(const Fit *fit, const Observation *observations, size_t count,
+                            size_t detail);
 /* What to multiply the curve's latency by, where the curve has `concurrency` outstanding. */
 double correction_factor(const Correction *correction, const Fit *fit, const IoMix *mix,
                          double concurrency);

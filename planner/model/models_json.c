@@ -50,6 +50,8 @@ static json_t *correction_to_json(const Correction *correction)
         json_pack("{s:o, s:o, s:o}", "low", json_figures(correction->low, FEATURES), "high",
                   json_figures(correction->high, FEATURES), "vectors",
                   json_figures(correction->vectors, correction->vector_count * VECTOR_WIDTH));
+    if (correction->finer)
+        json_object_set_new(json, "finer", correction_to_json(correction->finer));
     return json_put_fields(json, correction_figures, correction);
 }
 
@@ -63,6 +65,10 @@ static json_t *component_to_json(const ComponentModel *model)
     json_object_set_new(json, "usual_io",
                         json_put_fields(json_object(), mix_figures, &model->fit.usual));
     json_object_set_new(json, "curve", json_put_fields(json_object(), fit_figures, &model->fit));
+    if (model->change_factor > 0)
+        json_object_set_new(json, "change",
+                            json_pack("{s:o, s:o}", "at", json_time(model->changed_at), "factor",
+                                      json_figure(model->change_factor)));
     json_object_set_new(json, "correction", correction_to_json(&model->correction));
     return json;
 }
@@ -102,6 +108,10 @@ static Correction correction_from_json(const json_t *json)
     json_get_figures(json, "low", correction.low, FEATURES);
     json_get_figures(json, "high", correction.high, FEATURES);
     json_get_figures(json, "vectors", correction.vectors, correction.vector_count * VECTOR_WIDTH);
+    if (json_object_get(json, "finer")) {
+        Correction finer = correction_from_json(json_object_get(json, "finer"));
+        correction.finer = copy_items(&finer, 1, sizeof finer);
+    }
     return correction;
 }
 
@@ -116,6 +126,9 @@ static ComponentModel component_from_json(const json_t *json)
     for (ModelBasis basis = 0; basis < BASIS_COUNT; basis++)
         if (text_equal(basis_names[basis], json_get_text(json, "basis")))
             model.basis = basis;
+    const json_t *change = json_object_get(json, "change");
+    model.changed_at = json_get_time(change, "at");
+    model.change_factor = change ? json_get_figure(change, "factor") : 0;
     json_get_fields(json, component_figures, &model);
     json_get_fields(json_object_get(json, "usual_io"), mix_figures, &model.fit.usual);
     json_get_fields(json_object_get(json, "curve"), fit_figures, &model.fit);

@@ -7,6 +7,7 @@
 
 /* An interval still counts if the absent workloads usually make no more than this of the load. */
 #define NEGLIGIBLE_SHARE 0.05
+enum { GAPS_SEEN = 500 };
 
 void timeline_add(Timeline *timeline, WorkloadModel *model, SampleRun run, const Sample *sample,
                   double elsewhere_s)
@@ -71,12 +72,25 @@ static void share_weight(Crossing *crossings, size_t count)
     }
 }
 
+/* Where many rows are missing, the usual gap is two intervals, and would blend two loads in one. */
+static Time interval_of(SampleRun run)
+{
+    Time usual = sample_run_interval(run), longest_short = 0;
+    size_t short_gaps = 0, gaps = 0;
+    for (size_t i = run.count; i > 1 && gaps < GAPS_SEEN; i--, gaps++) {
+        Time gap = run.items[i - 1].time - run.items[i - 2].time;
+        short_gaps += 2 * gap <= usual;
+        longest_short = 2 * gap <= usual ? time_max(longest_short, gap) : longest_short;
+    }
+    return 4 * short_gaps > gaps ? longest_short : usual;
+}
+
 void timeline_close(Timeline *timeline, SampleRun own)
 {
-    Time width = time_max(sample_run_interval(own), 1);
+    Time width = time_max(interval_of(own), 1);
     for (size_t i = 0; i < timeline->sharer_count; i++)
         if (timeline->sharers[i].crossings > 2)
-            width = time_max(width, sample_run_interval(timeline->sharers[i].run));
+            width = time_max(width, interval_of(timeline->sharers[i].run));
     timeline->width = width;
     Crossing *crossings = timeline->crossings;
     size_t count = timeline->crossing_count;
