@@ -16,8 +16,15 @@ size_t linear_add_row(Linear *program, double low, double high)
 
 size_t linear_add_variable(Linear *program, double low, double high, double gain)
 {
-    PUSH(program->variables, program->variable_count, (Variable){{low, high}, gain, NAN});
+    PUSH(program->variables, program->variable_count, (Variable){{low, high}, gain, NAN, false});
     return program->variable_count - 1;
+}
+
+size_t linear_add_whole(Linear *program, double low, double high, double gain)
+{
+    size_t variable = linear_add_variable(program, low, high, gain);
+    program->variables[variable].is_whole = true;
+    return variable;
 }
 
 void linear_add_term(Linear *program, size_t row, size_t variable, double factor)
@@ -76,9 +83,38 @@ static glp_prob *state(const Matrix *matrix)
         Bounds bounds = program->variables[i].bounds;
         glp_set_col_bnds(lp, (int)i + 1, kind_of(bounds), bounds.low, bounds.high);
         glp_set_obj_coef(lp, (int)i + 1, program->variables[i].gain);
+        glp_set_col_kind(lp, (int)i + 1, program->variables[i].is_whole ? GLP_IV : GLP_CV);
     }
     glp_load_matrix(lp, (int)program->term_count, matrix->rows, matrix->columns, matrix->factors);
     return lp;
+}
+
+static void watch_branches(glp_tree *tree, void *context)
+{
+    Linear *program = context;
+    int branches, best = glp_ios_reason(tree) == GLP_ISELECT ? glp_ios_best_node(tree) : 0;
+    glp_ios_tree_size(tree, NULL, NULL, &branches);
+    if (best && program->most_branches && (size_t)branches > program->most_branches) {
+        program->best_possible = fmin(program->best_possible, glp_ios_node_bound(tree, best));
+        glp_ios_terminate(tree);
+    }
+}
+
+static bool make_whole(Linear *program, glp_prob *lp)
+{
+    glp_iocp settings;
+    glp_init_iocp(&settings);
+    settings.msg_lev = GLP_MSG_OFF;
+    settings.br_tech = GLP_BR_PCH;
+    settings.cb_func = watch_branches;
+    settings.cb_info = program;
+    int outcome = glp_intopt(lp, &settings);
+    if (outcome != 0 || glp_mip_status(lp) != GLP_OPT)
+        return outcome == GLP_ESTOP;
+    program->best_possible = glp_mip_obj_val(lp);
+    for (size_t i = 0; i < program->variable_count; i++)
+        program->variables[i].value = glp_mip_col_val(lp, (int)i + 1);
+    return true;
 }
 
 /* The dual method's long steps take many bounded variables across at once. */
@@ -95,6 +131,8 @@ static bool solve(void *matrix)
     bool solved = glp_simplex(lp, &settings) == 0 && glp_get_status(lp) == GLP_OPT;
     for (size_t i = 0; solved && i < program->variable_count; i++)
         program->variables[i].value = glp_get_col_prim(lp, (int)i + 1);
+    program->best_possible = glp_get_obj_val(lp);
+    solved = solved && (!glp_get_num_int(lp) || make_whole(program, lp));
     glp_delete_prob(lp);
     return solved;
 }

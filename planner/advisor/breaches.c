@@ -39,8 +39,14 @@ static void name_excess(const Verdict *verdict, size_t pool, double excess_bytes
     double pinned_bytes, capacity = pool_hardware(verdict->schedule, pool)->capacity_bytes;
     Trouble trouble = breach_of(verdict, space_takers(verdict, pool, &pinned_bytes));
     AUTO(buffer_free) Buffer text = {0};
-    buffer_format(&text, "%s holds %s more than its capacity.", pool_name(verdict, pool),
-                  size_phrase(excess_bytes).text);
+    Time full = rules_first_overflow(verdict->schedule, pool);
+    if (full > verdict->problem->window.start)
+        buffer_format(&text, "%s will be full on %s, and lack %s by the end of the window.",
+                      pool_name(verdict, pool), verdict_moment(verdict, full).text,
+                      size_phrase(excess_bytes).text);
+    else
+        buffer_format(&text, "%s holds %s more than its capacity.", pool_name(verdict, pool),
+                      size_phrase(excess_bytes).text);
     obstacles_add(&text, verdict, &trouble);
     if (pinned_bytes > capacity)
         buffer_format(&text,
@@ -50,11 +56,66 @@ static void name_excess(const Verdict *verdict, size_t pool, double excess_bytes
     free(trouble.tenants.items);
 }
 
+Phrase deadline_phrase(const Verdict *verdict, size_t pool)
+{
+    Time date = pool_hardware(verdict->schedule, pool)->retire_by;
+    return date <= verdict->problem->window.start
+               ? phrase("at once")
+               : phrase("by %.40s", verdict_moment(verdict, date).text);
+}
+
+static void name_misplaced(const Verdict *verdict, size_t tenant, size_t pool, Plan *plan)
+{
+    const char *name = tenant_name(verdict, tenant), *home = pool_name(verdict, pool);
+    Purpose why = rules_eviction(verdict->problem, tenant, pool_hardware(verdict->schedule, pool));
+    size_t other = rules_parted_from(verdict->schedule, tenant);
+    AUTO(buffer_free) Buffer text = {0};
+    if (why == FOR_RETIREMENT)
+        buffer_format(&text, "%s must be empty %s, and %s stays on it.", home,
+                      deadline_phrase(verdict, pool).text, name);
+    else if (why == FOR_TIER)
+        buffer_format(&text, "%s stays on %s, which is not of a tier that it allows.", name, home);
+    else if (other != NO_INDEX &&
+             verdict->problem->tenants[tenant].workload->together.items[0] == tenant)
+        buffer_format(&text, "%s and %s must be together, and stay on different pools.", name,
+                      tenant_name(verdict, other));
+    else
+        return;
+    Trouble trouble =
+        breach_of(verdict, (Indices){(size_t[]){tenant, other}, why == FOR_GAIN ? 2 : 1});
+    obstacles_add(&text, verdict, &trouble);
+    sentences_add(&plan->problems, "%s", text.data);
+}
+
+/* The moves mend it in the end, but not in time. */
+static void name_lateness(const Verdict *verdict, size_t pool, const Stays *stays, Plan *plan)
+{
+    Time start = verdict->problem->window.start, emptied = start;
+    Time date = pool_hardware(verdict->schedule, pool)->retire_by;
+    Time full = rules_first_overflow(verdict->schedule, pool);
+    for (size_t i = 0; i < stays->count; i++)
+        emptied = time_max(emptied, stays->items[i].leaves);
+    if (date > start && emptied > date && emptied != END_OF_TIME)
+        sentences_add(&plan->problems, "%s must be empty %s, and its last move ends on %s.",
+                      pool_name(verdict, pool), deadline_phrase(verdict, pool).text,
+                      verdict_moment(verdict, emptied).text);
+    if (full > start && full != END_OF_TIME)
+        sentences_add(&plan->problems,
+                      "%s will be full on %s, before the moves that relieve it end.",
+                      pool_name(verdict, pool), verdict_moment(verdict, full).text);
+}
+
 void breaches_name(const Verdict *verdict, size_t pool, Plan *plan)
 {
     Breach breach = rules_breach(verdict->schedule, pool);
+    AUTO(stays_free) Stays stays = pool_stays(verdict->schedule, pool);
     if (breach.excess_bytes > 0)
         name_excess(verdict, pool, breach.excess_bytes, plan);
+    else
+        name_lateness(verdict, pool, &stays, plan);
+    for (size_t i = 0; breach.misplaced && i < stays.count; i++)
+        if (stays.items[i].leaves == END_OF_TIME)
+            name_misplaced(verdict, stays.items[i].tenant, pool, plan);
     if (breach.together[0] == NO_INDEX)
         return;
     AUTO(buffer_free) Buffer text = {0};

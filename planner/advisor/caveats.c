@@ -5,6 +5,7 @@
 
 enum {
     NAMES_IN_A_LINE = 5,
+    NEWS = 14 * DAY,
     STALE = 8 * DAY, /* just over the week that `import --shift-to-now` can leave */
 };
 
@@ -135,6 +136,9 @@ static void audit_hardware(const Audit *audit)
         const char *name =
             is_pool ? site->pools[i].name : site->components[i - site->pool_count].name;
         const ComponentModel *model = models_component(audit->models, name);
+        AUTO_FREE char *change = model ? component_change_note(model) : NULL;
+        if (change && problem->window.start - model->changed_at < NEWS)
+            sentences_add(&audit->plan->warnings, "%s", change);
         if (model && model->advice)
             PUSH(weak, weak_count, model);
         if (is_pool && isnan(site->pools[i].capacity_bytes))

@@ -1,6 +1,7 @@
 #include "planner/advisor/copy_timing.h"
 
 #include "common/memory.h"
+#include "planner/advisor/openings.h"
 #include "planner/advisor/rules.h"
 
 /* Of equal choices the first stands, so a copy takes half a pool only where that gains. */
@@ -8,19 +9,21 @@ static const double speeds[] = {0.25, MOST_COPY_SHARE, 0.1, 0.03};
 
 enum { MOST_STARTS = 24 }; /* for each speed: a day of hours has a quiet one, if any does */
 
+void move_start_at(const Problem *problem, Move *move, Time start)
+{
+    double bytes = tenant_bytes(problem, &problem->tenants[move->tenant], start);
+    double seconds = ceil(bytes / move->bytes_per_second);
+    move->copy = (Span){start, start + (Time)fmin(seconds, 2.0 * LONGEST_WINDOW)};
+}
+
 Move move_at_speed(const Schedule *schedule, Move move, double share, Time start)
 {
     double bandwidth = fmin(pool_hardware(schedule, move.from)->bytes_per_second,
                             pool_hardware(schedule, move.to)->bytes_per_second);
-    move.bytes_per_second = fmax(floor(share * bandwidth), 1);
-    double seconds = ceil(schedule->problem->tenants[move.tenant].bytes / move.bytes_per_second);
-    move.copy = (Span){start, start + (Time)fmin(seconds, 2.0 * LONGEST_WINDOW)};
+    double bytes = tenant_bytes(schedule->problem, &schedule->problem->tenants[move.tenant], start);
+    move.bytes_per_second = fmax(fmin(floor(share * bandwidth), ceil(bytes)), 1);
+    move_start_at(schedule->problem, &move, start);
     return move;
-}
-
-static void start_at(Move *move, Time start)
-{
-    move->copy = (Span){start, start + move->copy.end - move->copy.start};
 }
 
 static Time next_copy_end(const Schedule *schedule, const Move *move)
@@ -38,13 +41,16 @@ static Time next_copy_end(const Schedule *schedule, const Move *move)
 
 bool move_wait_for_bandwidth(const Schedule *schedule, Move *move, Time deadline)
 {
-    while (move->copy.end <= deadline && !rules_allow_copy(schedule, move)) {
-        Time next = next_copy_end(schedule, move);
+    while (move->copy.end <= deadline) {
+        Time next = openings_next(schedule->problem, move->copy.start);
+        if (next == move->copy.start && rules_allow_copy(schedule, move))
+            return true;
+        next = next == move->copy.start ? next_copy_end(schedule, move) : next;
         if (next == END_OF_TIME)
             return false;
-        start_at(move, next);
+        move_start_at(schedule->problem, move, next);
     }
-    return move->copy.end <= deadline;
+    return false;
 }
 
 /* Only the slots that the copy touches need costing; `gain_from` has the rest. */
@@ -90,8 +96,8 @@ double move_choose_timing(Search *search, Schedule *schedule, const Outlook *out
         time_ceil(time_min(HOUR, (starts.end - starts.start) / MOST_STARTS + 1), problem->step);
     double best = -INFINITY;
     for (size_t speed = 0; speed < COUNT_OF(speeds); speed++) {
-        Move trial = move_at_speed(schedule, *move, speeds[speed], 0);
-        start_at(&trial, time_max(starts.start, arrival - trial.copy.end));
+        Move trial = move_at_speed(schedule, *move, speeds[speed], arrival);
+        move_start_at(problem, &trial, time_max(starts.start, 2 * arrival - trial.copy.end));
         for (int tries = 0; tries < MOST_STARTS; tries++) {
             if (!move_wait_for_bandwidth(schedule, &trial, outlook->horizon) ||
                 trial.copy.start >= starts.end)
@@ -104,8 +110,9 @@ double move_choose_timing(Search *search, Schedule *schedule, const Outlook *out
                 *move = trial;
             }
             Time offset = trial.copy.start - problem->window.start;
-            start_at(&trial, time_min(problem->window.start + time_floor(offset, stride) + stride,
-                                      next_copy_end(schedule, &trial)));
+            move_start_at(problem, &trial,
+                          time_min(problem->window.start + time_floor(offset, stride) + stride,
+                                   next_copy_end(schedule, &trial)));
         }
     }
     return best;

@@ -15,3 +15,5 @@ bool move_wait_for_bandwidth(const Schedule *schedule, Move *move, Time deadline
  */
 double move_choose_timing(Search *search, Schedule *schedule, const Outlook *outlook,
                           const double *gain_from, Move *move);
+/* Its speed stays, and its end follows from its size by then. */
+void move_start_at(const Problem *problem, Move *move, Time start);

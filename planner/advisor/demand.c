@@ -2,11 +2,12 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "planner/forecast/paths.h"
 
 enum {
     MOST_SLOTS = 9000, /* a year of hours */
     FEWEST_SLOTS = 24,
-    REPLAYS = 4, /* the weeks of surprises that a forecast's backtest keeps */
+    MOST_FIGURES = 16 << 20, /* of demand, past which there are fewer paths */
     PEAK_DAYS = 28,
 };
 
@@ -27,17 +28,19 @@ void demand_choose_slots(Problem *problem)
     Time window = problem->window.end - problem->window.start;
     Time step = site->step ? site->step : default_step(window);
     Time grain = 0; /* demand changes only at multiples of this; 0 if it never does */
-    problem->line_count = 1;
+    bool is_forecast = false;
     for (size_t i = 0; i < site->workload_count; i++) {
         const DeclaredDemand *declared = &site->workloads[i].demand;
-        if (!declared->count)
-            problem->line_count = 1 + REPLAYS;
+        is_forecast |= !declared->count;
         if (declared->count != 1)
             grain = time_common_step(grain, declared->count ? declared->every : HOUR);
     }
     step = time_common_step(step, grain);
     problem->step = time_ceil(time_ceil(window, MOST_SLOTS) / MOST_SLOTS, step);
     problem->slot_count = (size_t)(time_ceil(window, problem->step) / problem->step);
+    size_t affordable = MOST_FIGURES / problem->slot_count / size_max(site->workload_count, 1);
+    problem->line_count =
+        1 + (is_forecast ? size_min(size_max(affordable, FEWEST_PATHS), MOST_PATHS) : 0);
     problem->longest_exact_window = grain % problem->step ? MOST_SLOTS * step : 0;
 }
 
@@ -86,14 +89,30 @@ static double usual_peak(SampleRun history, Time before)
     return median(peaks, count);
 }
 
+/* By its name, so that its paths stay as they are when other workloads come and go. */
+static unsigned long long seed_of(const char *name)
+{
+    unsigned long long seed = 0;
+    for (; *name; name++)
+        seed = seed * 1000003 + (unsigned char)*name;
+    return seed;
+}
+
+static double growth_of(const Tenant *tenant)
+{
+    return 1 + tenant->workload->added_share;
+}
+
 static void fill_forecast(const Problem *problem, SampleRun history, Tenant *tenant)
 {
     size_t slots = problem->slot_count, lines = problem->line_count;
-    ForecastRequest request = {problem->window.start, problem->step, slots, true, lines - 1};
+    ForecastRequest request = {
+        problem->window.start,          problem->step, slots, true, lines - 1,
+        seed_of(tenant->workload->name)};
     AUTO(forecast_free) Forecast forecast;
     forecast_demand(history, &request, &forecast);
     /* With no samples, the promised rate is all that is known. */
-    double assumed = known_or(tenant->workload->goal_iops, 0);
+    double assumed = known_or(tenant->workload->goal_iops, 0) / growth_of(tenant);
     for (size_t line = 0; line < lines; line++) {
         const double *iops = line ? forecast.paths + (line - 1) * slots : forecast.median;
         for (size_t slot = 0; slot < slots; slot++)
@@ -114,6 +133,9 @@ void demand_fill(const Problem *problem, SampleRun history, Tenant *tenant)
         fill_declared(problem, tenant);
     else
         fill_forecast(problem, history, tenant);
+    for (size_t i = 0; i < count; i++)
+        tenant->demand[i] *= growth_of(tenant);
+    tenant->promised_iops *= growth_of(tenant);
     tenant->mean_iops = mean(tenant->demand, count);
     for (size_t i = 0; i < count; i++)
         tenant->peak_iops = fmax(tenant->peak_iops, tenant->demand[i]);

@@ -148,7 +148,7 @@ static void name_trouble(const Verdict *verdict, size_t pool, size_t component, 
         if (p == pool || pool == NO_INDEX)
             gather_on(verdict, p, &crowd);
     double hours = crowd.sum.outcome.hours_missed + crowd.sum.outcome.hours_held;
-    bool costly = crowd.sum.outcome.loss > LEAST_LOSS_SHARE * plan->max_utility;
+    bool costly = crowd.sum.outcome.loss > LEAST_LOSS_SHARE * verdict->problem->max_utility;
     if (crowd.names.count && (hours >= FEWEST_HOURS || costly || !plan->action_count))
         name_crowd(verdict, &crowd, offer, plan);
     names_free(&crowd.names);
@@ -171,7 +171,7 @@ static void name_losses(const Verdict *verdict, const Offer *offer, Plan *plan)
 }
 
 /* By how much of its goal a tenant uses or, with no goal, how much of its pool. */
-static char *nearest_risk(const Verdict *verdict)
+static char *nearest_risk(const Verdict *verdict, double *nearest_share)
 {
     const Account *nearest = NULL;
     size_t who = 0, where = 0;
@@ -190,6 +190,7 @@ static char *nearest_risk(const Verdict *verdict)
             where = pool;
         }
     }
+    *nearest_share = most;
     if (!nearest)
         return NULL;
     const Workload *workload = verdict->problem->tenants[who].workload;
@@ -203,16 +204,18 @@ static char *nearest_risk(const Verdict *verdict)
             : phrase(" against its %.40s goal", goal_phrase(workload).text).text);
 }
 
-void findings_add(const Verdict *verdict, Plan *plan)
+double findings_add(const Verdict *verdict, Plan *plan)
 {
+    double nearness = 0;
     for (size_t pool = 0; pool < schedule_pool_count(verdict->schedule); pool++)
         breaches_name(verdict, pool, plan);
     if (verdict->planned.total.loss <= 0) {
-        plan->nearest_risk = nearest_risk(verdict);
+        plan->nearest_risk = nearest_risk(verdict, &nearness);
     } else if (plan->real_money) {
         name_losses(verdict, NULL, plan);
     } else {
         AUTO(offer_free) Offer offer = best_offer(verdict);
         name_losses(verdict, &offer, plan);
     }
+    return nearness;
 }

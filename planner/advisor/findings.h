@@ -3,5 +3,5 @@
 
 #include "planner/advisor/verdict.h"
 
-/* Call once the plan has its actions. */
-void findings_add(const Verdict *verdict, Plan *plan);
+/* Call once the plan has its actions. Gives how near that risk is, from 0 to 1. */
+double findings_add(const Verdict *verdict, Plan *plan);

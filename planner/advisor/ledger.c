@@ -133,12 +133,15 @@ static void book_stretch(Clerk *clerk)
     note_likeliest(clerk);
     if (problem->line_count == 1) {
         book(clerk, 1);
+        clerk->ledger->line_losses[0] += likeliest * hours_in(clerk->stretch);
         return;
     }
     bool controlled = problem->site->live_control &&
                       (clerk->any_limit || run_line(clerk, 0, true) >= likeliest * (1 - 1e-6));
     for (size_t line = 1; line < problem->line_count; line++) {
-        run_line(clerk, line, controlled);
+        clerk->ledger->line_losses[line] +=
+            run_line(clerk, line, controlled) * hours_in(clerk->stretch);
+
         book(clerk, 1 / (double)(problem->line_count - 1));
     }
 }
@@ -149,7 +152,8 @@ Ledger ledger_of(const Schedule *schedule, const Throttles *throttles)
     size_t pools = schedule_pool_count(schedule), count = problem->tenant_count * pools;
     Ledger ledger = {.accounts = NEW(Account, count),
                      .tenant_count = problem->tenant_count,
-                     .pool_count = pools};
+                     .pool_count = pools,
+                     .line_losses = NEW(double, problem->line_count)};
     for (size_t i = 0; i < count; i++)
         ledger.accounts[i] = empty_account;
     AUTO_FREE double *most_iops = NEW(double, problem->tenant_count);
@@ -172,6 +176,7 @@ Ledger ledger_of(const Schedule *schedule, const Throttles *throttles)
 void ledger_free(Ledger *ledger)
 {
     free(ledger->accounts);
+    free(ledger->line_losses);
     *ledger = (Ledger){0};
 }
 

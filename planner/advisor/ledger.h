@@ -20,6 +20,7 @@ typedef struct {
     Account *accounts;
     size_t tenant_count, pool_count;
     Outcome total;
+    double *line_losses; /* by line; only the costed ones */
     double hours_broken; /* missed or held: an hour that is both counts once */
 } Ledger;
 

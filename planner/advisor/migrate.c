@@ -41,7 +41,7 @@ static double profit_of(Prospector *prospector, const Move *move, double gain)
     double exposure = risk_exposure(problem, prospector->outlook.horizon);
     if (exposure > 0)
         profit -= exposure * move_alpha(prospector->schedule, move) * (loss - gain + move_cost);
-    double least = fmax(problem->site->advisor.threshold * loss, 1e-9 * problem->max_utility);
+    double least = fmax(smart_threshold(problem->site) * loss, 1e-9 * problem->max_utility);
     return profit > least ? profit : 0;
 }
 
@@ -99,7 +99,7 @@ static void list_candidates(Round *round)
     for (size_t t = 0; t < problem->tenant_count && search_goes_on(prospector->search); t++) {
         Time settled;
         size_t home = tenant_home(prospector->schedule, t, &settled);
-        if (!problem->tenants[t].movable ||
+        if (!tenant_moves_alone(&problem->tenants[t]) ||
             prospector_pool_loss(prospector, home) <= problem->site->move_cost)
             continue;
         for (size_t i = 0; i < target_count; i++) {

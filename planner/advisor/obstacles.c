@@ -3,6 +3,7 @@
 #include "common/memory.h"
 #include "common/units.h"
 #include "planner/advisor/copy_timing.h"
+#include "planner/advisor/openings.h"
 #include "planner/advisor/rules.h"
 
 enum { NAMES_IN_A_CLAUSE = 3 };
@@ -14,10 +15,13 @@ typedef enum {
     OWN_PATH,
     NO_OTHER_POOL, /* from here on, a purchase could help */
     SAME_PATH,
+    RETIRING,
+    WRONG_TIER,
     UNKNOWN_POOL,
     NO_ROOM,
     NO_TIME_SHARE,
     KEPT_APART,
+    NO_OPENING,
     SLOW_COPY,
     NO_GAIN,
     NOT_ENOUGH,
@@ -34,6 +38,9 @@ static const struct {
     [NO_OTHER_POOL] = {"there is no other pool for ", "", ""},
     [SAME_PATH] = {"", " would cross it from every other pool too",
                    " would cross it from every other pool too"},
+    [RETIRING] = {"every other pool for ", " is being retired", " is being retired"},
+    [WRONG_TIER] = {"no other pool is of a tier for ", "", ""},
+    [NO_OPENING] = {"no change window opens in time for ", "", ""},
     [UNKNOWN_POOL] = {"no pool of known capacity and speed can take ", "", ""},
     [NO_ROOM] = {"no other pool has room for ", "", ""},
     [NO_TIME_SHARE] = {"no other pool has the time left to reserve for ", "", ""},
@@ -50,9 +57,13 @@ static Obstacle obstacle_to(const Schedule *schedule, const Trouble *trouble, Mo
     const Hardware *hardware = pool_hardware(schedule, move.to);
     if (path_crosses(problem, hardware->path, trouble->component))
         return SAME_PATH;
+    if (!tenant_may_enter(&problem->tenants[move.tenant], hardware))
+        return hardware->retire_by == END_OF_TIME ? WRONG_TIER : RETIRING;
     if (isnan(hardware->capacity_bytes) || !(hardware->judged || trouble->is_breach))
         return UNKNOWN_POOL;
-    if (rules_breach(schedule, move.to).excess_bytes + problem->tenants[move.tenant].bytes > 0)
+    if (rules_breach(schedule, move.to).excess_bytes +
+            tenant_bytes(problem, &problem->tenants[move.tenant], END_OF_TIME) >
+        0)
         return NO_ROOM;
     Time start = time_max(settled, rules_earliest_arrival(schedule, move.tenant, move.to));
     if (start == END_OF_TIME)
@@ -60,6 +71,9 @@ static Obstacle obstacle_to(const Schedule *schedule, const Trouble *trouble, Mo
                        !rules_keep_apart(schedule, move.tenant, move.to)
                    ? NO_TIME_SHARE
                    : KEPT_APART;
+    start = openings_next(problem, start);
+    if (start == END_OF_TIME)
+        return NO_OPENING;
     if (move_at_speed(schedule, move, MOST_COPY_SHARE, start).copy.end > problem->window.end)
         return SLOW_COPY;
     return trouble->is_breach ? NOT_ENOUGH : NO_GAIN;

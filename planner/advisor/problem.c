@@ -2,8 +2,11 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "common/parallel.h"
 #include "common/percentile.h"
 #include "planner/advisor/demand.h"
+#include "planner/advisor/openings.h"
+#include "planner/forecast/space.h"
 
 #define ANY_SURGE_IOPS 1e8
 
@@ -25,11 +28,14 @@ static Hardware hardware_of(const char *name, const Spec *spec, const Models *mo
                           fmin(1 / slowest_byte_s, spec->given ? spec->bytes_per_second : INFINITY),
                       .capacity_bytes = NAN,
                       .judged = judged,
-                      .coupling = NO_INDEX};
+                      .coupling = NO_INDEX,
+                      .retire_by = END_OF_TIME};
 }
 
-static void add_pool(Problem *problem, Hardware pool, double capacity_bytes, const Indices *path)
+static void add_pool(Problem *problem, Hardware pool, double capacity_bytes, const Indices *path,
+                     NameId tier)
 {
+    pool.tier = tier;
     pool.capacity_bytes = capacity_bytes;
     pool.path = path;
     PUSH(problem->hardware, problem->hardware_count, pool);
@@ -41,12 +47,13 @@ static void list_hardware(Problem *problem, const Models *models)
     for (size_t i = 0; i < site->pool_count; i++) {
         const Pool *pool = &site->pools[i];
         add_pool(problem, hardware_of(pool->name, &pool->spec, models), pool->capacity_bytes,
-                 &pool->path);
+                 &pool->path, pool->tier);
+        problem->hardware[i].retire_by = pool->retire_by;
     }
     for (size_t i = 0; i < site->catalog_count; i++) {
         const CatalogItem *item = &site->catalog[i];
         add_pool(problem, hardware_of(item->name, &item->spec, NULL), item->capacity_bytes,
-                 &item->path);
+                 &item->path, item->tier);
     }
     for (size_t i = 0; i < site->component_count; i++) {
         Hardware component =
@@ -91,6 +98,16 @@ static Tiers tiers_of(const Tenant *tenant, double margin, double peak_iops)
                                        tenant->tail_ratio});
 }
 
+/* A thin disk takes its size until its use passes that. Declared growth is on top of the size. */
+static void find_space(const Problem *problem, SampleRun history, Tenant *tenant)
+{
+    const Workload *workload = tenant->workload;
+    SpaceTrend trend = space_forecast(history, problem->window.start);
+    tenant->bytes = fmax(known_or(workload->size_bytes, 0), trend.bytes);
+    tenant->used_bytes = isnan(workload->growth_bytes_per_second) ? trend.bytes : tenant->bytes;
+    tenant->growth = known_or(workload->growth_bytes_per_second, trend.bytes_per_second);
+}
+
 static void describe_tenant(const Problem *problem, const WorkloadModel *model, Tenant *tenant)
 {
     const Workload *workload = tenant->workload;
@@ -106,9 +123,9 @@ static void describe_tenant(const Problem *problem, const WorkloadModel *model, 
     double min_iops = fmax(known_or(workload->min_iops, tenant->promised_iops / 10), 1);
     tenant->throttle_achieved = model->throttle_achieved;
     tenant->least_limit = min_iops / fmin(model->throttle_achieved, 1);
-    tenant->bytes = known_or(workload->size_bytes, 0);
+
     tenant->reserve = workload->time_share.reserve;
-    tenant->movable = !workload->pinned && tenant->bytes > 0;
+    tenant->movable = !workload->pinned && workload->size_bytes > 0;
     tenant->request_bytes = model->io.size_bytes;
     tenant->tiers = tiers_of(tenant, problem->site->margin, tenant->peak_iops);
 }
@@ -136,14 +153,24 @@ static double most_earned(const Problem *problem, const Tenant *tenant)
     return sum / (double)(problem->line_count - first);
 }
 
-static void sum_up(Problem *problem)
+void problem_list_residents(Problem *problem)
 {
-    double all_iops = 0, guessed_iops = 0, unsure_iops = 0;
+    problem->residents = NEW(Indices, problem->site->pool_count);
+    problem->max_utility = 0;
     for (size_t t = 0; t < problem->tenant_count; t++) {
         const Tenant *tenant = &problem->tenants[t];
         Indices *residents = &problem->residents[tenant->workload->pool];
         PUSH(residents->items, residents->count, t);
         problem->max_utility += most_earned(problem, tenant);
+    }
+}
+
+static void sum_up(Problem *problem)
+{
+    double all_iops = 0, guessed_iops = 0, unsure_iops = 0;
+    for (size_t t = 0; t < problem->tenant_count; t++) {
+        const Tenant *tenant = &problem->tenants[t];
+        problem->has_growth |= tenant_bytes(problem, tenant, END_OF_TIME) > tenant->bytes;
         all_iops += tenant->mean_iops;
         guessed_iops += tenant->grade <= HISTORY_TOO_SHORT ? tenant->mean_iops : 0;
         unsure_iops += tenant->daily_sigma * tenant->mean_iops;
@@ -153,7 +180,27 @@ static void sum_up(Problem *problem)
         known_or(problem->site->advisor.risk, all_iops > 0 ? unsure_iops / all_iops : 0);
 }
 
-static Span choose_window(const Site *site, const PlanRequest *request)
+typedef struct {
+    Problem *problem;
+    const SampleSet *history;
+    const Models *models;
+} Intake;
+
+static void take_tenant(void *context, size_t index, const Progress *progress)
+{
+    (void)progress;
+    const Intake *intake = context;
+    Problem *problem = intake->problem;
+    Tenant *tenant = &problem->tenants[index];
+    const Workload *workload = tenant->workload = &problem->site->workloads[index];
+    SampleRun run = samples_of(intake->history, workload->name, false);
+    tenant->tail_ratio = tail_ratio_of(run, workload->goal_percentile);
+    demand_fill(problem, run, tenant);
+    find_space(problem, run, tenant);
+    describe_tenant(problem, models_workload(intake->models, workload->name), tenant);
+}
+
+Span problem_window(const Site *site, const PlanRequest *request)
 {
     Time length = request->window ? request->window : site->window;
     Time start = site->start != NO_TIME ? site->start
@@ -166,28 +213,24 @@ bool problem_build(const Site *site, const SampleSet *history, const Models *mod
                    Error *error)
 {
     *problem = (Problem){.site = site,
-                         .window = choose_window(site, request),
+                         .request = *request,
+                         .window = problem_window(site, request),
                          .budget = known_or(request->budget, site->budget),
                          .tenants = NEW(Tenant, site->workload_count),
-                         .tenant_count = site->workload_count,
-                         .residents = NEW(Indices, site->pool_count)};
+                         .tenant_count = site->workload_count};
+    for (size_t t = 0; t < site->workload_count; t++)
+        if (!models_workload(models, site->workloads[t].name))
+            return fail(error, "the models are of another site: they lack workload \"%s\"",
+                        site->workloads[t].name);
+    problem->request.effort = request->effort > 0 ? request->effort : 1;
     demand_choose_slots(problem);
+    openings_list(problem);
     list_hardware(problem, models);
-    for (size_t t = 0; t < site->workload_count; t++) {
-        const char *name = site->workloads[t].name;
-        const WorkloadModel *model = models_workload(models, name);
-        if (!model)
-            return fail(error, "the models are of another site: they lack workload \"%s\"", name);
-        if (!progress_step(progress, "forecasting", (double)t / (double)site->workload_count,
-                           error))
-            return false;
-        problem->tenants[t].workload = &site->workloads[t];
-        SampleRun run = samples_of(history, name, false);
-        problem->tenants[t].tail_ratio = tail_ratio_of(run, site->workloads[t].goal_percentile);
-        demand_fill(problem, run, &problem->tenants[t]);
-        describe_tenant(problem, model, &problem->tenants[t]);
-    }
+    if (!parallel_run(take_tenant, &(Intake){problem, history, models}, site->workload_count,
+                      (Stint){"forecasting", 0, 1}, progress, error))
+        return false;
     find_couplings(problem);
+    problem_list_residents(problem);
     sum_up(problem);
     return isfinite(problem->max_utility) ||
            bad_input(error, "the site's rates and utilities are too large to add up");
@@ -205,5 +248,6 @@ void problem_free(Problem *problem)
     free(problem->residents);
     free(problem->tenants);
     free(problem->hardware);
+    free(problem->openings);
     *problem = (Problem){0};
 }

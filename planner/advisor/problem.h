@@ -9,6 +9,8 @@ typedef struct {
     Time start, end;
 } Span;
 
+enum { FEWEST_PATHS = 4 }; /* where demand is forecast: the last four weeks */
+
 /* A pool, a catalog item or a component. */
 typedef struct {
     const char *name;
@@ -19,6 +21,8 @@ typedef struct {
     const Indices *path;     /* NULL for a component */
     bool judged;             /* false if its model is only a guess: then it delays nobody */
     size_t coupling;         /* shared by all that components tie together; or NO_INDEX */
+    NameId tier;
+    Time retire_by;
 } Hardware;
 
 /* A workload. */
@@ -31,7 +35,8 @@ typedef struct {
     double likely_peak_iops, peak_iops; /* on line 0, and on any line */
     double least_limit;                 /* the lowest limit that it may be given */
     double throttle_achieved;           /* the rate that comes of a limit of 1 */
-    double bytes;                       /* 0 if unknown */
+    double bytes;                       /* at the start; 0 if unknown */
+    double used_bytes, growth; /* at the start, and more in each second; see tenant_bytes */
     double request_bytes;
     double reserve;    /* of its pool's time */
     double tail_ratio; /* see tail_ratio_of */
@@ -44,7 +49,11 @@ typedef struct {
 
 typedef struct {
     const Site *site;
+    PlanRequest request;
     Span window;
+    Span *openings; /* the change windows in it, if the site has any */
+    size_t opening_count;
+    bool has_growth;
     double budget;
     bool may_buy;       /* false if too much of the demand is a guess */
     double daily_sigma; /* of all demand: SMART's σ */
@@ -55,7 +64,7 @@ typedef struct {
     /* If demand does change within a slot, and so is taken at its peak: the longest window in
      * which it would not. Else 0. */
     Time longest_exact_window;
-    /* Line 0 is the likeliest demand. Any others replay past surprises, and costs average them. */
+    /* Line 0 is the likeliest demand. Any others are paths, and costs average them. */
     size_t line_count;
     Hardware *hardware; /* the site's pools, then its catalog, then its components */
     Tenant *tenants;    /* as the site's workloads */
@@ -68,8 +77,29 @@ bool problem_build(const Site *site, const SampleSet *history, const Models *mod
                    const PlanRequest *request, const Progress *progress, Problem *problem,
                    Error *error);
 void problem_free(Problem *problem);
+Span problem_window(const Site *site, const PlanRequest *request);
+/* Sets `residents` and `max_utility` from the tenants. */
+void problem_list_residents(Problem *problem);
 /* Values every rate, however far past the forecast, and keeps this margin of each goal back. */
 void problem_allow_surges(Problem *problem, double margin);
+
+static inline double tenant_bytes(const Problem *problem, const Tenant *tenant, Time time)
+{
+    double seconds = (double)(time_min(time, problem->window.end) - problem->window.start);
+    double grown = tenant->used_bytes + tenant->growth * seconds;
+    return grown > tenant->bytes ? grown : tenant->bytes;
+}
+
+static inline bool tenant_moves_alone(const Tenant *tenant)
+{
+    return tenant->movable && !tenant->workload->together.count;
+}
+
+static inline bool tenant_may_enter(const Tenant *tenant, const Hardware *hardware)
+{
+    return hardware->retire_by == END_OF_TIME &&
+           workload_allows_tier(tenant->workload, hardware->tier);
+}
 
 static inline size_t component_hardware(const Problem *problem, size_t component)
 {

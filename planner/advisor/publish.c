@@ -1,9 +1,7 @@
 #include "planner/advisor/publish.h"
 
-#include <string.h>
-
 #include "common/memory.h"
-#include "planner/advisor/findings.h"
+
 #include "planner/advisor/reasons.h"
 
 static void add_purchase(const Verdict *verdict, size_t index, Plan *plan)
@@ -33,7 +31,8 @@ static void add_move(const Verdict *verdict, size_t index, Plan *plan)
                   .workload = copy_text(tenant_name(verdict, move->tenant)),
                   .from = copy_text(pool_name(verdict, move->from)),
                   .to = copy_text(pool_name(verdict, move->to)),
-                  .bytes = verdict->problem->tenants[move->tenant].bytes,
+                  .bytes = tenant_bytes(verdict->problem, &verdict->problem->tenants[move->tenant],
+                                        move->copy.start),
                   .bytes_per_second = move->bytes_per_second});
 }
 
@@ -62,16 +61,6 @@ static void add_throttles(const Verdict *verdict, size_t tenant, Plan *plan)
     }
 }
 
-static int by_start(const void *left, const void *right)
-{
-    const Action *a = left, *b = right;
-    if (a->start != b->start)
-        return a->start < b->start ? -1 : 1;
-    if (a->kind != b->kind)
-        return a->kind < b->kind ? -1 : 1;
-    return a->workload ? strcmp(a->workload, b->workload) : strcmp(a->pool, b->pool);
-}
-
 static bool has_real_money(const Site *site)
 {
     for (size_t i = 0; i < site->workload_count; i++)
@@ -84,11 +73,7 @@ Plan publish(const Verdict *verdict)
 {
     const Problem *problem = verdict->problem;
     const Schedule *schedule = verdict->schedule;
-    Plan plan = {.start = problem->window.start,
-                 .end = problem->window.end,
-                 .budget = problem->budget,
-                 .max_utility = problem->max_utility,
-                 .spend = schedule_spend(schedule),
+    Plan plan = {.spend = schedule_spend(schedule),
                  .without_action = verdict->idle.total,
                  .with_plan = verdict->planned.total,
                  .real_money = has_real_money(problem->site)};
@@ -98,8 +83,6 @@ Plan publish(const Verdict *verdict)
         add_move(verdict, i, &plan);
     for (size_t tenant = 0; tenant < problem->tenant_count; tenant++)
         add_throttles(verdict, tenant, &plan);
-    if (plan.action_count)
-        qsort(plan.actions, plan.action_count, sizeof *plan.actions, by_start);
-    findings_add(verdict, &plan);
+
     return plan;
 }

@@ -1,6 +1,6 @@
-/* Writes a verdict down as a plan: its actions with their reasons, and its costs. */
 #pragma once
 
 #include "planner/advisor/verdict.h"
 
+/* The schedule's actions with their reasons, in no order, and what they come to. */
 Plan publish(const Verdict *verdict);

@@ -2,6 +2,7 @@
 
 #include "common/memory.h"
 #include "common/units.h"
+#include "planner/advisor/breaches.h"
 #include "planner/advisor/review.h"
 #include "planner/advisor/rules.h"
 
@@ -90,13 +91,25 @@ static char *repair_reason(const Verdict *verdict, const Move *move)
 {
     const Problem *problem = verdict->problem;
     const char *pool = pool_name(verdict, move->from);
-    const Indices *apart = &problem->tenants[move->tenant].workload->apart_from;
+    const Workload *workload = problem->tenants[move->tenant].workload;
+    const Indices *apart = &workload->apart_from, *group = &workload->together;
+    if (move->purpose == FOR_COMPANY)
+        return format_text("%s must be together with %s", workload->name,
+                           tenant_name(verdict, group->items[group->items[0] == move->tenant]));
+    if (move->purpose == FOR_TIER)
+        return format_text("%s is not of a tier that %s allows", pool, workload->name);
+    if (move->purpose == FOR_RETIREMENT)
+        return format_text("%s must be empty %s", pool, deadline_phrase(verdict, move->from).text);
     for (size_t i = 0; move->purpose == FOR_SEPARATION && i < apart->count; i++)
         if (problem->tenants[apart->items[i]].workload->pool == move->from)
             return format_text("%s and %s must be apart, and both are on %s",
                                tenant_name(verdict, move->tenant),
                                tenant_name(verdict, apart->items[i]), pool);
-    Breach breach = rules_breach(&(Schedule){.problem = problem}, move->from);
+    const Schedule idle = {.problem = problem};
+    Time full = rules_first_overflow(&idle, move->from);
+    if (full > problem->window.start)
+        return format_text("%s would be full on %s", pool, verdict_moment(verdict, full).text);
+    Breach breach = rules_breach(&idle, move->from);
     return format_text("%s holds %s more than its capacity", pool,
                        size_phrase(breach.excess_bytes).text);
 }
@@ -106,6 +119,10 @@ static void add_next_best(Buffer *text, const Verdict *verdict, size_t index, do
 {
     const Schedule *schedule = verdict->schedule;
     const Move *move = &schedule->moves[index];
+    Time settled;
+    tenant_home(schedule, move->tenant, &settled);
+    if (settled != move->copy.end || !tenant_moves_alone(&verdict->problem->tenants[move->tenant]))
+        return;
     AUTO(schedule_free) Schedule other = schedule_copy(schedule);
     size_t best = NO_INDEX;
     double most = 0;
@@ -134,6 +151,9 @@ char *move_reason(const Verdict *verdict, size_t index)
     AUTO(schedule_free) Schedule without = schedule_copy(verdict->schedule);
     schedule_drop_move(&without, index);
     double saving = added_loss(verdict->search, verdict->schedule, &without, move->tenant);
+    if (saving <= verdict->problem->site->move_cost &&
+        verdict->problem->tenants[move->tenant].workload->together.count)
+        return format_text("%s moves with its group", tenant_name(verdict, move->tenant));
     if (saving <= verdict->problem->site->move_cost)
         return format_text("makes way on %s for a later move", pool_name(verdict, move->from));
     Buffer text = {0};
@@ -147,8 +167,15 @@ static Ledger ledger_without(const Verdict *verdict, size_t purchase)
 {
     AUTO(schedule_free)
     Schedule without = schedule_without_purchase(verdict->search, verdict->schedule, purchase);
-    AUTO(throttles_free) Throttles throttles = throttle_tool(verdict->search, &without);
-    return ledger_of(&without, &throttles);
+    Search *search = verdict->search;
+    const Schedule *best =
+        search->unbought.problem &&
+                schedule_cost(search, &search->unbought, verdict->problem->window) <
+                    schedule_cost(search, &without, verdict->problem->window)
+            ? &search->unbought
+            : &without;
+    AUTO(throttles_free) Throttles throttles = throttle_tool(search, best);
+    return ledger_of(best, &throttles);
 }
 
 static const Move *first_move_to(const Schedule *schedule, size_t pool)

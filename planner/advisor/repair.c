@@ -12,8 +12,10 @@ typedef struct {
     bool *overfull; /* by pool: no moves bring it within its capacity, so none are made for that */
 } Repair;
 
+/* A tenant, with any group that it has, goes to a pool. */
 typedef struct {
-    Move move;
+    size_t tenant, to;
+    Purpose purpose;
     double score; /* money for the whole breach; INFINITY if there is no move */
 } Remedy;
 
@@ -26,15 +28,20 @@ static double excess_to_mend(const Repair *repair, const Schedule *schedule, siz
 static double share_mended(const Repair *repair, const Schedule *schedule, size_t tenant,
                            size_t pool, Purpose *purpose)
 {
-    *purpose = rules_keep_apart(schedule, tenant, pool) ? FOR_SEPARATION : FOR_SPACE;
+    const Problem *problem = schedule->problem;
+    *purpose = rules_eviction(problem, tenant, pool_hardware(schedule, pool));
+    if (*purpose == FOR_GAIN)
+        *purpose = rules_keep_apart(schedule, tenant, pool)          ? FOR_SEPARATION
+                   : rules_parted_from(schedule, tenant) != NO_INDEX ? FOR_COMPANY
+                                                                     : FOR_SPACE;
     double excess = excess_to_mend(repair, schedule, pool);
-    double space = excess > 0 ? fmin(schedule->problem->tenants[tenant].bytes / excess, 1) : 0;
-    return space + (*purpose == FOR_SEPARATION ? 1 : 0);
+    double bytes = tenant_bytes(problem, &problem->tenants[tenant], END_OF_TIME);
+    return (excess > 0 ? fmin(bytes / excess, 1) : 0) + (*purpose == FOR_SPACE ? 0 : 1);
 }
 
-static bool fit_in(const Schedule *schedule, Move *move)
+static bool fit_in(const Schedule *schedule, Move *move, Time settled)
 {
-    Time start = rules_earliest_arrival(schedule, move->tenant, move->to);
+    Time start = time_max(settled, rules_earliest_arrival(schedule, move->tenant, move->to));
     Time deadline = schedule->problem->window.end;
     for (int faster = 1; start < deadline && faster <= 2; faster++) {
         *move = move_at_speed(schedule, *move, faster * REPAIR_SPEED, start);
@@ -44,19 +51,55 @@ static bool fit_in(const Schedule *schedule, Move *move)
     return false;
 }
 
-static double score_of(Search *search, Schedule *schedule, const Move *move, double mended)
+/* False if one of them cannot go, which leaves the others' moves to be taken off again. */
+static bool add_moves(Schedule *schedule, Remedy remedy)
+{
+    const Tenant *tenants = schedule->problem->tenants;
+    const Indices *together = &tenants[remedy.tenant].workload->together;
+    Indices group = together->count ? *together : (Indices){&remedy.tenant, 1};
+    for (size_t i = 0; i < group.count; i++) {
+        Time settled;
+        Move move = {.tenant = group.items[i],
+                     .from = tenant_home(schedule, group.items[i], &settled),
+                     .to = remedy.to,
+                     .purpose = group.items[i] == remedy.tenant ? remedy.purpose : FOR_COMPANY};
+        if (move.from == move.to) {
+            if (rules_eviction(schedule->problem, move.tenant, pool_hardware(schedule, move.to)) !=
+                FOR_GAIN)
+                return false;
+        } else if (tenants[move.tenant].movable && fit_in(schedule, &move, settled)) {
+            schedule_add_move(schedule, move);
+        } else {
+            return false;
+        }
+    }
+    return true;
+}
+
+static double score_of(Search *search, Schedule *schedule, Remedy remedy, double mended)
 {
     const Problem *problem = search->problem;
-    const size_t pools[] = {move->from, move->to};
-    double added = -pools_loss(search, schedule, pools, 2, problem->window);
-    schedule_add_move(schedule, *move);
-    added += pools_loss(search, schedule, pools, 2, problem->window);
-    schedule->move_count--;
+    size_t before = schedule->move_count;
+    bool fits = add_moves(schedule, remedy);
+    size_t count = schedule->move_count - before;
+    AUTO_FREE size_t *pools = NEW(size_t, count + 1);
+    Time end = problem->window.start;
+    pools[count] = remedy.to;
+    for (size_t i = 0; i < count; i++) {
+        pools[i] = schedule->moves[before + i].from;
+        end = time_max(end, schedule->moves[before + i].copy.end);
+    }
+    double added = fits ? pools_loss(search, schedule, pools, count + 1, problem->window) : 0;
+    schedule->move_count = before;
+    if (!fits)
+        return INFINITY;
+    added -= pools_loss(search, schedule, pools, count + 1, problem->window);
     /* A pool that cannot be judged only seems free, so it is the last resort. */
-    added += pool_hardware(schedule, move->to)->judged ? 0 : problem->max_utility + 1;
+    added += pool_hardware(schedule, remedy.to)->judged ? 0 : problem->max_utility + 1;
     /* Of equal choices, the one that is over soonest. */
-    double wait = 1e-6 * hours_in((Span){problem->window.start, move->copy.end});
-    return fmin(added, 0) + (fmax(added, 0) + problem->site->move_cost + wait) / mended;
+    double wait = 1e-6 * hours_in((Span){problem->window.start, end});
+    return fmin(added, 0) +
+           (fmax(added, 0) + (double)count * problem->site->move_cost + wait) / mended;
 }
 
 static Remedy best_remedy(const Repair *repair, Schedule *schedule, size_t pool)
@@ -65,17 +108,16 @@ static Remedy best_remedy(const Repair *repair, Schedule *schedule, size_t pool)
     Remedy best = {.score = INFINITY};
     const Indices *residents = &search->problem->residents[pool];
     for (size_t i = 0; i < residents->count && search_goes_on(search); i++) {
-        Move move = {.tenant = residents->items[i], .from = pool};
+        Remedy remedy = {.tenant = residents->items[i]};
         Time settled;
-        double mended = share_mended(repair, schedule, move.tenant, pool, &move.purpose);
-        if (!search->problem->tenants[move.tenant].movable || mended <= 0 ||
-            tenant_home(schedule, move.tenant, &settled) != pool)
+        double mended = share_mended(repair, schedule, remedy.tenant, pool, &remedy.purpose);
+        if (mended <= 0 || tenant_home(schedule, remedy.tenant, &settled) != pool)
             continue;
-        for (move.to = 0; move.to < schedule_pool_count(schedule); move.to++) {
-            double score = move.to != pool && fit_in(schedule, &move)
-                               ? score_of(search, schedule, &move, mended)
+        for (remedy.to = 0; remedy.to < schedule_pool_count(schedule); remedy.to++) {
+            remedy.score = remedy.to != pool || remedy.purpose == FOR_COMPANY
+                               ? score_of(search, schedule, remedy, mended)
                                : INFINITY;
-            best = score < best.score ? (Remedy){move, score} : best;
+            best = remedy.score < best.score ? remedy : best;
         }
     }
     return best;
@@ -83,8 +125,9 @@ static Remedy best_remedy(const Repair *repair, Schedule *schedule, size_t pool)
 
 static bool is_broken(const Repair *repair, const Schedule *schedule, size_t pool)
 {
-    return excess_to_mend(repair, schedule, pool) > 0 ||
-           rules_breach(schedule, pool).together[0] != NO_INDEX;
+    Breach breach = rules_breach(schedule, pool);
+    return excess_to_mend(repair, schedule, pool) > 0 || breach.misplaced ||
+           breach.together[0] != NO_INDEX;
 }
 
 /* Gives the number of moves that it added. */
@@ -95,7 +138,7 @@ static size_t move_out(const Repair *repair, Schedule *schedule, size_t pool)
         Remedy remedy = best_remedy(repair, schedule, pool);
         if (isinf(remedy.score))
             break;
-        schedule_add_move(schedule, remedy.move);
+        add_moves(schedule, remedy);
     }
     return schedule->move_count - before;
 }

@@ -32,13 +32,19 @@ static size_t count_repairs(const Schedule *schedule)
     return count;
 }
 
-static bool drop_move_if_idle(Search *search, Schedule *schedule, size_t index)
+static bool drop_move_if_idle(Search *search, Schedule *schedule, size_t index, double threshold)
 {
+    if (!tenant_moves_alone(&search->problem->tenants[schedule->moves[index].tenant]))
+        return false;
     AUTO(schedule_free) Schedule without = schedule_copy(schedule);
     schedule_drop_move(&without, index);
+    const size_t pools[] = {schedule->moves[index].from, schedule->moves[index].to};
+    double least = threshold > 0
+                       ? threshold * pools_loss(search, &without, pools, 2, search->problem->window)
+                       : 0;
     if (count_repairs(&without) < count_repairs(schedule) ||
         added_loss(search, schedule, &without, schedule->moves[index].tenant) >
-            schedule_spend(schedule) - schedule_spend(&without) ||
+            least + schedule_spend(schedule) - schedule_spend(&without) ||
         !rules_allow_schedule(&without))
         return false;
     schedule_adopt(schedule, &without);
@@ -59,10 +65,20 @@ static bool drop_purchase_if_idle(Search *search, Schedule *schedule, size_t ind
     Span window = search->problem->window;
     AUTO(schedule_free) Schedule without = schedule_without_purchase(search, schedule, index);
     if (count_repairs(&without) < count_repairs(schedule) ||
-        schedule_cost(search, &without, window) > schedule_cost(search, schedule, window))
+        schedule_cost(search, &without, window) > schedule_cost(search, schedule, window) ||
+        !rules_allow_schedule(&without))
         return false;
     schedule_adopt(schedule, &without);
     return true;
+}
+
+bool review_moves(Search *search, Schedule *schedule, double threshold)
+{
+    bool dropped = false;
+    for (size_t i = schedule->move_count; i > 0 && search_goes_on(search); i--)
+        dropped |=
+            i <= schedule->move_count && drop_move_if_idle(search, schedule, i - 1, threshold);
+    return dropped;
 }
 
 void review_schedule(Search *search, Schedule *schedule)
@@ -71,7 +87,6 @@ void review_schedule(Search *search, Schedule *schedule)
         dropped = false;
         for (size_t i = schedule->purchase_count; i > 0; i--)
             dropped |= drop_purchase_if_idle(search, schedule, i - 1);
-        for (size_t i = schedule->move_count; i > 0 && search_goes_on(search); i--)
-            dropped |= i <= schedule->move_count && drop_move_if_idle(search, schedule, i - 1);
+        dropped |= review_moves(search, schedule, 0);
     }
 }

@@ -2,6 +2,7 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "planner/advisor/openings.h"
 
 #define ROUNDING 1e-9
 
@@ -24,7 +25,7 @@ static Taken taken_at(const Problem *problem, const Stays *stays, Time time)
         const Stay *stay = &stays->items[i];
         if (!holds_space(stay, time))
             continue;
-        taken.bytes += problem->tenants[stay->tenant].bytes;
+        taken.bytes += tenant_bytes(problem, &problem->tenants[stay->tenant], time);
         taken.reserved += problem->tenants[stay->tenant].reserve;
     }
     return taken;
@@ -36,7 +37,8 @@ static bool lacks_room(const Problem *problem, const Stays *stays, Time time, do
 {
     double reserve = problem->tenants[tenant].reserve;
     Taken taken = taken_at(problem, stays, time);
-    return taken.bytes > bytes || (reserve > 0 && taken.reserved + reserve > 1 + SHARE_ROUNDING);
+    return taken.bytes + tenant_bytes(problem, &problem->tenants[tenant], time) > bytes ||
+           (reserve > 0 && taken.reserved + reserve > 1 + SHARE_ROUNDING);
 }
 
 static bool must_be_apart(const Problem *problem, size_t tenant, size_t other)
@@ -52,8 +54,8 @@ static double room_of(const Schedule *schedule, size_t pool)
 Time rules_earliest_arrival(const Schedule *schedule, size_t tenant, size_t pool)
 {
     const Problem *problem = schedule->problem;
-    double room = room_of(schedule, pool) - problem->tenants[tenant].bytes;
-    if (!(room >= 0))
+    double room = room_of(schedule, pool);
+    if (isnan(room) || !tenant_may_enter(&problem->tenants[tenant], pool_hardware(schedule, pool)))
         return END_OF_TIME;
     AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
     if (lacks_room(problem, &stays, END_OF_TIME - 1, room, tenant))
@@ -117,7 +119,24 @@ bool rules_allow_purchase(const Schedule *schedule, size_t item)
            problem->window.start + item_lead_time(offer) < problem->window.end;
 }
 
-/* Checking at each arrival is enough: nothing else adds to what a pool holds. */
+/* What grows is at its largest just before somebody leaves, and at the end. */
+static bool has_room_to_grow(const Schedule *schedule, const Move *move, const Stays *stays)
+{
+    Time leaves = END_OF_TIME;
+    for (const Stay *stay = stays->items; stay < stays->items + stays->count; stay++)
+        if (stay->tenant == move->tenant && stay->arrives == move->copy.start)
+            leaves = stay->leaves;
+    for (const Stay *stay = stays->items; stay < stays->items + stays->count; stay++) {
+        bool is_last = stay->leaves == leaves && stay->tenant == move->tenant;
+        if ((is_last || (stay->leaves > move->copy.start && stay->leaves < leaves)) &&
+            taken_at(schedule->problem, stays, stay->leaves - 1).bytes >
+                room_of(schedule, move->to))
+            return false;
+    }
+    return true;
+}
+
+/* With no growth, checking at each arrival is enough: nothing else adds to what a pool holds. */
 static bool arrival_is_legal(const Schedule *schedule, const Move *move)
 {
     const Problem *problem = schedule->problem;
@@ -128,6 +147,7 @@ static bool arrival_is_legal(const Schedule *schedule, const Move *move)
             return false;
     Taken taken = taken_at(problem, &stays, move->copy.start);
     return taken.bytes <= room_of(schedule, move->to) &&
+           (!problem->has_growth || has_room_to_grow(schedule, move, &stays)) &&
            (problem->tenants[move->tenant].reserve == 0 || taken.reserved <= 1 + SHARE_ROUNDING);
 }
 
@@ -141,11 +161,32 @@ bool rules_allow_move(const Schedule *schedule, size_t index)
     return tenant->movable && move->from != move->to &&
            tenant_home(&before, move->tenant, &settled) == move->from && settled <= start &&
            pool_ready(schedule, move->to) <= start &&
+           openings_next(schedule->problem, start) == start &&
+           tenant_may_enter(tenant, pool_hardware(schedule, move->to)) &&
            move->copy.end <= schedule->problem->window.end &&
-           move->bytes_per_second * (double)(move->copy.end - start) >= tenant->bytes &&
+           move->bytes_per_second * (double)(move->copy.end - start) >=
+               tenant_bytes(schedule->problem, tenant, start) &&
            copying_at(schedule, move->from, start) <= copy_room(schedule, move->from) &&
            copying_at(schedule, move->to, start) <= copy_room(schedule, move->to) &&
            arrival_is_legal(schedule, move);
+}
+
+size_t rules_parted_from(const Schedule *schedule, size_t tenant)
+{
+    const Indices *group = &schedule->problem->tenants[tenant].workload->together;
+    Time settled;
+    size_t home = group->count ? tenant_home(schedule, tenant, &settled) : NO_INDEX;
+    for (size_t i = 0; i < group->count; i++)
+        if (tenant_home(schedule, group->items[i], &settled) != home)
+            return group->items[i];
+    return NO_INDEX;
+}
+
+Purpose rules_eviction(const Problem *problem, size_t tenant, const Hardware *hardware)
+{
+    return hardware->retire_by <= problem->window.end ? FOR_RETIREMENT
+           : workload_allows_tier(problem->tenants[tenant].workload, hardware->tier) ? FOR_GAIN
+                                                                                     : FOR_TIER;
 }
 
 bool rules_allow_schedule(const Schedule *schedule)
@@ -158,7 +199,8 @@ bool rules_allow_schedule(const Schedule *schedule)
             return false;
     }
     for (size_t i = 0; i < schedule->move_count; i++)
-        if (!rules_allow_move(schedule, i))
+        if (!rules_allow_move(schedule, i) ||
+            rules_parted_from(schedule, schedule->moves[i].tenant) != NO_INDEX)
             return false;
     return schedule_budget_left(schedule) >= -ROUNDING;
 }
@@ -169,8 +211,13 @@ Breach rules_breach(const Schedule *schedule, size_t pool)
     AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
     Breach breach = {
         known_or(taken_at(problem, &stays, END_OF_TIME - 1).bytes - room_of(schedule, pool), 0),
-        {NO_INDEX, NO_INDEX}};
+        {NO_INDEX, NO_INDEX},
+        0};
     for (const Stay *a = stays.items; a < stays.items + stays.count; a++) {
+        breach.misplaced +=
+            a->leaves == END_OF_TIME &&
+            (rules_eviction(problem, a->tenant, pool_hardware(schedule, pool)) != FOR_GAIN ||
+             rules_parted_from(schedule, a->tenant) != NO_INDEX);
         for (const Stay *b = stays.items; a->leaves == END_OF_TIME && b < a; b++) {
             if (b->leaves == END_OF_TIME && must_be_apart(problem, a->tenant, b->tenant)) {
                 breach.together[0] = b->tenant;
@@ -189,4 +236,33 @@ bool rules_keep_apart(const Schedule *schedule, size_t tenant, size_t pool)
             must_be_apart(schedule->problem, tenant, stays.items[i].tenant))
             return true;
     return false;
+}
+
+Time rules_first_overflow(const Schedule *schedule, size_t pool)
+{
+    const Problem *problem = schedule->problem;
+    AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
+    double room = room_of(schedule, pool);
+    Time over = END_OF_TIME, within = problem->window.start;
+    for (const Stay *stay = stays.items; stay < stays.items + stays.count; stay++)
+        if (taken_at(problem, &stays, stay->leaves - 1).bytes > room)
+            over = time_min(over, time_min(stay->leaves - 1, problem->window.end));
+    if (over == END_OF_TIME || taken_at(problem, &stays, within).bytes > room)
+        return over == END_OF_TIME ? over : within;
+    while (over - within > 1) {
+        Time middle = within + (over - within) / 2;
+        *(taken_at(problem, &stays, middle).bytes > room ? &over : &within) = middle;
+    }
+    return over;
+}
+
+bool rules_mend_as_much(const Schedule *schedule, const Schedule *other)
+{
+    for (size_t pool = 0; pool < schedule->problem->site->pool_count; pool++) {
+        Breach own = rules_breach(schedule, pool), its = rules_breach(other, pool);
+        if ((own.excess_bytes > 0 && its.excess_bytes <= 0) || own.misplaced > its.misplaced ||
+            (own.together[0] != NO_INDEX && its.together[0] == NO_INDEX))
+            return false;
+    }
+    return true;
 }

@@ -23,8 +23,17 @@ bool rules_allow_schedule(const Schedule *schedule);
 typedef struct {
     double excess_bytes; /* 0 or less if all fits */
     size_t together[2];  /* two tenants that must be apart, or NO_INDEX */
+    size_t misplaced;    /* tenants that are evicted from it, or parted from their group */
 } Breach;
 
 Breach rules_breach(const Schedule *schedule, size_t pool);
 /* Whether somebody who ends up on the pool must be apart from the tenant. */
 bool rules_keep_apart(const Schedule *schedule, size_t tenant, size_t pool);
+/* One of its group who ends up on another pool, or NO_INDEX. */
+size_t rules_parted_from(const Schedule *schedule, size_t tenant);
+/* Why the tenant must have left this pool by the end of the window, or FOR_GAIN. */
+Purpose rules_eviction(const Problem *problem, size_t tenant, const Hardware *hardware);
+/* When the pool is first past its capacity, or END_OF_TIME. */
+Time rules_first_overflow(const Schedule *schedule, size_t pool);
+/* Whether `schedule` leaves no breach that `other` mends. */
+bool rules_mend_as_much(const Schedule *schedule, const Schedule *other);

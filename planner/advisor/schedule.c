@@ -5,6 +5,8 @@
 #include "common/memory.h"
 #include "common/numbers.h"
 
+#define DAILY_INTEREST 1e-5
+
 Schedule schedule_copy(const Schedule *schedule)
 {
     Schedule copy = *schedule;
@@ -60,6 +62,38 @@ void schedule_drop_purchase(Schedule *schedule, size_t index)
     schedule->move_count = kept;
     memmove(&purchases[index], &purchases[index + 1],
             (--schedule->purchase_count - index) * sizeof *purchases);
+}
+
+static int by_start(const void *left, const void *right)
+{
+    const Move *a = left, *b = right;
+    if (a->copy.start != b->copy.start)
+        return a->copy.start < b->copy.start ? -1 : 1;
+    return (a->tenant > b->tenant) - (a->tenant < b->tenant);
+}
+
+void schedule_sort_moves(Schedule *schedule)
+{
+    if (schedule->move_count)
+        qsort(schedule->moves, schedule->move_count, sizeof(Move), by_start);
+}
+
+void schedule_drop_unused(Schedule *schedule)
+{
+    for (size_t index = schedule->purchase_count; index-- > 0;) {
+        size_t pool = schedule->problem->site->pool_count + index;
+        Purchase *purchase = &schedule->purchases[index];
+        purchase->ready = END_OF_TIME;
+        for (const Move *move = schedule->moves;
+             schedule->move_count && move < schedule->moves + schedule->move_count; move++) {
+            if (move->to == pool && move->copy.start < purchase->ready) {
+                purchase->ready = move->copy.start;
+                purchase->purpose = move->purpose;
+            }
+        }
+        if (purchase->ready == END_OF_TIME)
+            schedule_drop_purchase(schedule, index);
+    }
 }
 
 size_t schedule_pool_count(const Schedule *schedule)
@@ -144,6 +178,12 @@ double purchase_spend(const Problem *problem, const Purchase *purchase)
     double share = known_or(hours_in(problem->window) * HOUR / item->lifetime_s, 1);
     return item->cost * fmin(share, 1) +
            item->upkeep * (double)(problem->window.end - purchase->ready) / (30 * DAY);
+}
+
+double purchase_interest(const Problem *problem, const Purchase *purchase)
+{
+    return DAILY_INTEREST * purchase_spend(problem, purchase) *
+           (double)(problem->window.end - purchase->ready) / DAY;
 }
 
 double schedule_spend(const Schedule *schedule)

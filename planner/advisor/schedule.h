@@ -4,7 +4,7 @@
 #include "planner/advisor/problem.h"
 
 /* Why an action is there. One that repairs a broken rule stays, whatever it costs. */
-typedef enum { FOR_GAIN, FOR_SPACE, FOR_SEPARATION } Purpose;
+typedef enum { FOR_GAIN, FOR_SPACE, FOR_SEPARATION, FOR_COMPANY, FOR_TIER, FOR_RETIREMENT } Purpose;
 
 typedef struct {
     size_t item;
@@ -38,6 +38,11 @@ void schedule_drop_move(Schedule *schedule, size_t index);
 /* Also drops every move that starts once the purchase is ready, since any may depend on it. */
 void schedule_drop_purchase(Schedule *schedule, size_t index);
 
+void schedule_sort_moves(Schedule *schedule); /* by start */
+/* Drops each purchase that nothing moves to, and has the rest ready no sooner than they are used.
+ */
+void schedule_drop_unused(Schedule *schedule);
+
 size_t schedule_pool_count(const Schedule *schedule);
 size_t pool_hardware_index(const Schedule *schedule, size_t pool);
 const Hardware *pool_hardware(const Schedule *schedule, size_t pool);
@@ -65,5 +70,7 @@ size_t tenant_home(const Schedule *schedule, size_t tenant, Time *settled);
 Time item_lead_time(const CatalogItem *item);
 /* What counts against the window: the price, or its share of it, and upkeep. */
 double purchase_spend(const Problem *problem, const Purchase *purchase);
+/* No part of the spend: it only makes a later order the better of two that cost the same. */
+double purchase_interest(const Problem *problem, const Purchase *purchase);
 double schedule_spend(const Schedule *schedule);
 double schedule_budget_left(const Schedule *schedule);

@@ -12,23 +12,27 @@ Search search_begin(const Problem *problem, const Progress *progress, Error *err
     return (Search){.problem = problem,
                     .memo = memo_make(problem->slot_count),
                     .progress = progress,
-                    .error = error};
+                    .error = error,
+                    .line_count = problem->line_count};
 }
 
 void search_free(Search *search)
 {
     memo_free(&search->memo);
+    schedule_free(&search->unbought);
 }
 
 bool search_goes_on(Search *search)
 {
     search->cancelled = search->cancelled ||
                         !progress_step(search->progress, "planning", search->share, search->error);
-    return !search->cancelled;
+    bool is_late = search->may_hurry && progress_is_late(search->progress);
+    search->was_hurried |= is_late;
+    return !search->cancelled && !is_late;
 }
 
 /* With no live control, a surprise meets only the limits that were set for the likeliest demand. */
-static double loss_under_planned_limits(Scene *scene, size_t slot)
+static double loss_under_planned_limits(Scene *scene, size_t slot, size_t line_count)
 {
     Member *members = scene->members;
     AUTO_FREE double *limits = NEW(double, scene->member_count);
@@ -37,27 +41,27 @@ static double loss_under_planned_limits(Scene *scene, size_t slot)
     for (size_t i = 0; i < scene->member_count; i++)
         limits[i] = members[i].rate < members[i].demand ? members[i].rate : INFINITY;
     double sum = 0;
-    for (size_t line = 1; line < scene->problem->line_count; line++) {
+    for (size_t line = 1; line < line_count; line++) {
         scene_load(scene, slot, line);
         for (size_t i = 0; i < scene->member_count; i++)
             members[i].rate = fmin(members[i].rate, limits[i]);
         sum += scene_loss(scene);
     }
-    return sum / (double)(scene->problem->line_count - 1);
+    return sum / (double)(line_count - 1);
 }
 
-static double hourly_loss(Scene *scene, size_t slot)
+static double hourly_loss(Scene *scene, size_t slot, size_t line_count)
 {
     const Problem *problem = scene->problem;
     size_t first = first_costed_line(problem);
     if (first && !problem->site->live_control)
-        return loss_under_planned_limits(scene, slot);
+        return loss_under_planned_limits(scene, slot, line_count);
     double sum = 0;
-    for (size_t line = first; line < problem->line_count; line++) {
+    for (size_t line = first; line < line_count; line++) {
         scene_load(scene, slot, line);
         sum += ration(scene);
     }
-    return sum / (double)(problem->line_count - first);
+    return sum / (double)(line_count - first);
 }
 
 static double phase_loss(Search *search, Scene *scene, Span phase, double *by_slot)
@@ -69,7 +73,8 @@ static double phase_loss(Search *search, Scene *scene, Span phase, double *by_sl
                         : NULL;
     double total = 0;
     for (size_t slot = first; slot <= last; slot++) {
-        double hourly = known && !isnan(known[slot]) ? known[slot] : hourly_loss(scene, slot);
+        double hourly = known && !isnan(known[slot]) ? known[slot]
+                                                     : hourly_loss(scene, slot, search->line_count);
         if (known)
             known[slot] = hourly;
         if (hourly <= 0)
@@ -118,4 +123,12 @@ double pools_loss(Search *search, const Schedule *schedule, const size_t *pools,
 double schedule_cost(Search *search, const Schedule *schedule, Span span)
 {
     return schedule_loss(search, schedule, span) + schedule_spend(schedule);
+}
+
+double schedule_burden(Search *search, const Schedule *schedule)
+{
+    double burden = schedule_cost(search, schedule, search->problem->window);
+    for (size_t i = 0; i < schedule->purchase_count; i++)
+        burden += purchase_interest(search->problem, &schedule->purchases[i]);
+    return burden;
 }

@@ -10,7 +10,11 @@ typedef struct {
     const Progress *progress;
     double share; /* of the work that is done */
     Error *error;
-    bool cancelled; /* tools then return at once, with whatever they have */
+    bool cancelled;              /* tools then return at once, with whatever they have */
+    bool may_hurry, was_hurried; /* they do so once time is up, too */
+    size_t line_count;           /* the problem's, or fewer for a rough cost */
+    Schedule
+        unbought; /* the best known with no purchase for gain; its problem is NULL if none is */
 } Search;
 
 /* Where a tool may start actions, and how far ahead it counts what they bring. */
@@ -34,8 +38,15 @@ double schedule_loss(Search *search, const Schedule *schedule, Span span);
 double pools_loss(Search *search, const Schedule *schedule, const size_t *pools, size_t count,
                   Span span);
 
+/* What whole schedules are ranked by: their cost, and the interest on ordering early. */
+double schedule_burden(Search *search, const Schedule *schedule);
 /* Loss plus all the schedule's spend. */
 double schedule_cost(Search *search, const Schedule *schedule, Span span);
+
+static inline double smart_threshold(const Site *site)
+{
+    return isnan(site->advisor.threshold) ? 0.01 : site->advisor.threshold;
+}
 
 static inline Span outlook_span(const Outlook *outlook)
 {

@@ -1,8 +1,10 @@
 #include "planner/advisor/smart.h"
 
 #include "common/memory.h"
+#include "common/numbers.h"
 #include "planner/advisor/migrate.h"
 #include "planner/advisor/provision.h"
+#include "planner/advisor/review.h"
 #include "planner/advisor/risk.h"
 
 /* The paper's example: a day, a month and a year. */
@@ -82,7 +84,7 @@ static Time grow_node(Tree *tree, const Outlook *outlook)
     AUTO(branch_free) Branch provision = provision_branch(tree, outlook);
     Branch *best = provision.cost < migration.cost ? &provision : &migration;
     double throttling = loss + schedule_spend(tree->schedule);
-    if (throttling - best->cost <= site->advisor.threshold * loss)
+    if (throttling - best->cost <= smart_threshold(site) * loss)
         return NO_TIME;
     schedule_adopt(tree->schedule, &best->schedule);
     return best->finish;
@@ -115,7 +117,7 @@ static Time sub_window_end(const Problem *problem, size_t index)
                : window.end;
 }
 
-void smart_plan(Search *search, Schedule *schedule)
+static void grow_trees(Search *search, Schedule *schedule)
 {
     Span window = search->problem->window, sub_window = {window.start, window.start};
     for (size_t index = 0; sub_window.end < window.end; index++) {
@@ -126,4 +128,17 @@ void smart_plan(Search *search, Schedule *schedule)
         Time first_start = time_max(sub_window.start - DAY, window.start);
         grow(&tree, (Span){first_start, sub_window.end}, sub_window.end, 0);
     }
+}
+
+/* The trees cost very many schedules, so they do it on the fewest paths. */
+void smart_plan(Search *search, Schedule *schedule)
+{
+    AUTO(search_free) Search rough = search_begin(search->problem, search->progress, search->error);
+    rough.may_hurry = search->may_hurry;
+    rough.cancelled = search->cancelled;
+    rough.line_count = size_min(rough.line_count, 1 + FEWEST_PATHS);
+    grow_trees(&rough, schedule);
+    review_schedule(&rough, schedule);
+    search->cancelled = rough.cancelled;
+    search->was_hurried |= rough.was_hurried;
 }

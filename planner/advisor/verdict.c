@@ -1,20 +1,6 @@
 #include "planner/advisor/verdict.h"
 
-#include "common/memory.h"
-
-static void name_purchase(Verdict *verdict, const char *item)
-{
-    for (size_t number = 1;; number++) {
-        AUTO_FREE char *name = format_text("%s-%zu", item, number);
-        if (names_find(&verdict->pool_names, name) == NO_NAME &&
-            names_find(&verdict->problem->site->component_names, name) == NO_NAME) {
-            names_add(&verdict->pool_names, name);
-            return;
-        }
-    }
-}
-
-Verdict verdict_of(Search *search, const Schedule *schedule)
+Verdict verdict_of(Search *search, const Schedule *schedule, char *const *purchase_names)
 {
     const Site *site = search->problem->site;
     Verdict verdict = {.search = search,
@@ -27,7 +13,7 @@ Verdict verdict_of(Search *search, const Schedule *schedule)
     for (size_t pool = 0; pool < site->pool_count; pool++)
         names_add(&verdict.pool_names, site->pools[pool].name);
     for (size_t i = 0; i < schedule->purchase_count; i++)
-        name_purchase(&verdict, site->catalog[schedule->purchases[i].item].name);
+        names_add(&verdict.pool_names, purchase_names[i]);
     return verdict;
 }
 

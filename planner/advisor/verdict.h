@@ -14,7 +14,7 @@ typedef struct {
     Names pool_names; /* by pool; a purchase's is its item's, numbered */
 } Verdict;
 
-Verdict verdict_of(Search *search, const Schedule *schedule);
+Verdict verdict_of(Search *search, const Schedule *schedule, char *const *purchase_names);
 void verdict_free(Verdict *verdict);
 
 static inline const char *pool_name(const Verdict *verdict, size_t pool)

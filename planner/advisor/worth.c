@@ -122,3 +122,22 @@ void tiers_free(Tiers *tiers)
     }
     *tiers = (Tiers){0};
 }
+
+double worth_least_slope(const Worth *worth, double demand)
+{
+    if (worth->kind == WORTH_LOG)
+        return worth->factor / (1 + demand);
+    double whole = worth_at(worth, demand, demand);
+    double slope = (whole - worth_at(worth, 0, demand)) / demand;
+    for (size_t i = 1; i < worth->point_count && worth->points[i].iops < demand; i++)
+        slope = fmin(slope, (whole - worth->points[i].money) / (demand - worth->points[i].iops));
+    return slope;
+}
+
+double tiers_last_earning_s(const Tiers *tiers, double iops)
+{
+    size_t tier = tiers->count - 1;
+    while (tier && worth_at(&tiers->items[tier].worth, iops, iops) <= 0)
+        tier--;
+    return tiers->items[tier].latency_s;
+}

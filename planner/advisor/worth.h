@@ -38,6 +38,11 @@ void tiers_free(Tiers *tiers);
 /* Money an hour for `served` IOPS out of `demand`. */
 double worth_at(const Worth *worth, double served, double demand);
 
+/* The least that any request which goes unserved loses. */
+double worth_least_slope(const Worth *worth, double demand);
+/* The latency past which nothing is earned. */
+double tiers_last_earning_s(const Tiers *tiers, double iops);
+
 static inline size_t tier_at(const Tiers *tiers, double latency_s)
 {
     size_t tier = 0;

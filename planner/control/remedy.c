@@ -81,7 +81,7 @@ static void add_best(const Moment *moment, bool by_goal, Indices *chosen)
         const Tenant *tenant = &problem->tenants[index];
         double score = by_goal ? 1 / tenant->workload->goal_s
                                : moment_demand(moment, index) * tenant->cost_s[moment->pool];
-        if (tenant->movable && score > best_score && !indices_have(chosen, index)) {
+        if (tenant_moves_alone(tenant) && score > best_score && !indices_have(chosen, index)) {
             best = index;
             best_score = score;
         }

@@ -15,7 +15,7 @@ static double highest_forecast(const Moment *moment, const Tenant *tenant)
     if (tenant->workload->demand.count && problem->site->start == NO_TIME)
         return tenant->peak_iops;
     double highest = 0;
-    for (size_t line = 0; line < problem->line_count; line++)
+    for (size_t line = 0; line < size_min(problem->line_count, 1 + FEWEST_PATHS); line++)
         highest = fmax(highest, tenant_demand(problem, tenant, moment_slot(moment), line));
     return highest;
 }

@@ -71,6 +71,8 @@ Plan surge_plan(const Surge *surge, const Moment *moment, const Remedy *remedy)
                  .start = moment->now,
                  .budget = moment->budget,
                  .spend = problem->site->move_cost,
+                 .lower_bound = NAN,
+                 .value_at_risk = NAN,
                  .real_money = true,
                  .confident = true};
     double worth = 0, rent = moment_loss(moment);

@@ -37,6 +37,9 @@ typedef struct {
     bool is_cold;       /* the controllers start with no model */
     const Fault *faults;
     size_t fault_count;
+    /* As in the SMART paper: each pool's latency, and each workload's demand, is off by up to this.
+     */
+    double latency_error, forecast_error;
 } Scenario;
 
 /* The window that is simulated unless another is asked for, and when that starts. */

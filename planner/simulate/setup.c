@@ -4,6 +4,7 @@
 #include "common/units.h"
 #include "planner/simulate/works.h"
 
+#define LEAST_FACTOR 0.05
 enum { MOST_EVENTS = 200 };
 
 static Site *copy_site(const Site *site)
@@ -58,6 +59,11 @@ static Time choose_tick(const Site *site)
     return tick;
 }
 
+static double error_factor(Random *random, double most)
+{
+    return fmax(1 + random_between(random, -most, most), LEAST_FACTOR);
+}
+
 /* Each queue's error comes from the seed and its place alone, whatever else has been bought. */
 static void add_queue(Simulation *simulation, const Hardware *hardware)
 {
@@ -66,7 +72,11 @@ static void add_queue(Simulation *simulation, const Hardware *hardware)
     size_t count = plant->queue_count;
     PUSH(simulation->true_slowness, count,
          exp(simulation->scenario->model_error * random_normal(&random)));
-    PUSH(plant->queues, plant->queue_count, (Queue){.curve = hardware->curve, .slowness = 1});
+    Curve curve = hardware->curve;
+    double factor = error_factor(&random, simulation->scenario->latency_error);
+    curve.idle_s *= factor;
+    curve.queue_s *= factor;
+    PUSH(plant->queues, plant->queue_count, (Queue){.curve = curve, .slowness = 1});
 }
 
 static void connect_plant(Simulation *simulation)
@@ -142,7 +152,10 @@ static void cast_role(Simulation *simulation, Site *site, size_t index)
     const Scenario *scenario = simulation->scenario;
     Role *role = &simulation->roles[index];
     Workload *workload = &site->workloads[index];
-    *role = (Role){.replay = replay_begin(scenario, index), .planned_iops = INFINITY};
+    Random random = {scenario->seed * 2000003 + index};
+    *role = (Role){.replay = replay_begin(scenario, index),
+                   .planned_iops = INFINITY,
+                   .true_factor = error_factor(&random, scenario->forecast_error)};
     simulation->plant.streams[index] = (Stream){
         .depths = {scenario->behaviours ? scenario->behaviours[index].depth : DEFAULT_DEPTH},
         .port_count = 1};

@@ -64,7 +64,8 @@ static void load_stream(Simulation *simulation, size_t index)
     Stream *stream = &simulation->plant.streams[index];
     Replay *replay = &simulation->roles[index].replay;
     replay_advance(replay, simulation->elapsed, simulation->elapsed + simulation->tick);
-    stream->demand = replay->iops * noise(simulation) * fault_factor(simulation, FAULT_SURGE, name);
+    stream->demand = replay->iops * simulation->roles[index].true_factor * noise(simulation) *
+                     fault_factor(simulation, FAULT_SURGE, name);
     for (size_t stop = 0; stop < stream->route_length; stop++)
         stream->costs[stop] =
             curve_cost(&simulation->plant.queues[stream->route[stop]].curve, &replay->io) *

@@ -21,6 +21,7 @@ typedef struct {
     double planned_iops;   /* INFINITY if no plan throttles it now */
     double seen_latency_s; /* in the last tick, with its noise */
     double trace_mean_iops;
+    double true_factor;                      /* its demand, over what the advisor is told */
     double limit_before, concurrency_before; /* its controller's last step */
     Score score;
 } Role;

@@ -71,7 +71,8 @@ static bool step_order(Simulation *simulation, Work *work, Error *error)
         return true;
     Site *site = simulation_edit(simulation);
     PUSH(site->pools, site->pool_count,
-         (Pool){work->action.pool, item->capacity_bytes, item->spec, item->path, site->control});
+         (Pool){work->action.pool, item->capacity_bytes, item->spec, item->path, site->control,
+                item->tier, END_OF_TIME});
     return simulation_apply(simulation, site, error);
 }
 
