@@ -34,6 +34,20 @@ static void add_spend_rows(Table *table, const Plan *plan)
                  0, plan->spend);
 }
 
+/* Plans that were stored before these figures came have neither. */
+static void add_total_rows(Table *table, const Plan *plan)
+{
+    double cost = plan->with_plan.loss + plan->spend;
+    bool is_unsure = plan->value_at_risk > cost * (1 + 1e-6);
+    if (isnan(plan->lower_bound) || cost <= 0)
+        return;
+    add_cost_row(table, is_unsure ? "Loss plus spend, expected" : "Loss plus spend",
+                 plan->without_action.loss, cost);
+    if (is_unsure)
+        TABLE_ROW(table, "  95% value at risk", "", number_phrase(plan->value_at_risk).text);
+    TABLE_ROW(table, "  no plan can go below", "", number_phrase(plan->lower_bound).text);
+}
+
 static void print_costs(const Plan *plan)
 {
     const Outcome *without = &plan->without_action, *with = &plan->with_plan;
@@ -48,6 +62,7 @@ static void print_costs(const Plan *plan)
     add_cost_row(&table, phrase("Utility lost (of %s)", number_phrase(plan->max_utility).text).text,
                  without->loss, with->loss);
     add_spend_rows(&table, plan);
+    add_total_rows(&table, plan);
     table_print(&table, stdout);
 }
 
@@ -131,6 +146,11 @@ static void print_ending(const Plan *plan)
     print_sentences("Not solved: ", &plan->problems);
     if (plan->nearest_risk)
         paragraph_print(stdout, "Nearest risk: ", plan->nearest_risk);
+    if (plan->keeps_earlier)
+        puts(
+            "\nThis keeps the earlier plan's moves and orders, since no other was clearly better.");
+    if (plan->was_cut_short)
+        puts("\nThe time limit ended the search, so this is the best plan up to then.");
     if (!plan->real_money && (plan->action_count || plan->without_action.loss > 0)) {
         puts("");
         paragraph_print(stdout, "",
@@ -160,6 +180,14 @@ static void print_state(const json_t *json, const Plan *plan)
         puts("");
 }
 
+void plan_print_preamble(const Plan *plan)
+{
+    print_sentences("Warning: ", &plan->warnings);
+    print_sentences("What if: ", &plan->what_if);
+    if (plan->warnings.count || plan->what_if.count)
+        puts("");
+}
+
 bool plan_print(const Arguments *arguments, const json_t *json, Error *error)
 {
     if (printed_as_json(arguments, json))
@@ -167,9 +195,7 @@ bool plan_print(const Arguments *arguments, const json_t *json, Error *error)
     AUTO(plan_free) Plan plan = {0};
     if (!plan_from_json(json, &plan, error))
         return false;
-    print_sentences("Warning: ", &plan.warnings);
-    if (plan.warnings.count)
-        puts("");
+    plan_print_preamble(&plan);
     print_costs(&plan);
     puts("");
     if (plan.action_count)

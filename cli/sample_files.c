@@ -13,13 +13,13 @@
 #include "common/sample_csv.h"
 #include "common/units.h"
 
-static bool use_timezone(const char *zone, Error *error)
+bool zone_use(const char *zone, Error *error)
 {
     /* libc takes an unknown zone for UTC, and says nothing. */
     AUTO_FREE char *path = format_text("/usr/share/zoneinfo/%s", zone);
     struct stat file;
     if (!text_equal(zone, "UTC") && (stat(path, &file) != 0 || !S_ISREG(file.st_mode))) {
-        error_set(error, ERROR_BAD_INPUT, "--timezone: there is no zone \"%s\"", zone);
+        error_set(error, ERROR_BAD_INPUT, "there is no zone \"%s\"", zone);
         return hint(error, "name it as /usr/share/zoneinfo does, like Europe/Paris");
     }
     setenv("TZ", zone, 1);
@@ -36,7 +36,7 @@ static bool read_options(const Arguments *arguments, ImportOptions *options, Err
     if (order && options->date_order == DATES_UNSTATED)
         return bad_input(error, "--date-order is dmy or mdy, not \"%s\"", order);
     options->local_time = zone != NULL;
-    return !zone || use_timezone(zone, error);
+    return !zone || zone_use(zone, error) || error_at(error, "--timezone");
 }
 
 static bool assign_pool(const char *rule, SampleSet *samples, Error *error)

@@ -25,6 +25,9 @@ bool site_history_load(const Arguments *arguments, const Site *site, const char 
 bool site_history_load_to_start(const Arguments *arguments, const Site *site, const char *site_path,
                                 SampleSet *samples, Error *error);
 
+/* Makes it the zone of this process. */
+bool zone_use(const char *zone, Error *error);
+
 /* Sample CSV in a JSON string. */
 json_t *samples_as_json_text(const SampleSet *samples);
 /* The server stores all of them or none. NULL on error; else its reply. */

@@ -10,7 +10,7 @@ static bool goes_on(void *stopping, const char *stage, double share)
 
 Progress progress_until(atomic_bool *stopping)
 {
-    return (Progress){goes_on, stopping};
+    return (Progress){.report = goes_on, .context = stopping};
 }
 
 static void *run(void *argument)

@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 #include "common/units.h"
+#include "planner/advisor/problem.h"
 #include "server/learning.h"
 #include "server/store/actions.h"
 #include "server/store/layout.h"
@@ -59,28 +60,72 @@ bool pin_recent_movers(Db *db, Site *site, Error *error)
     return moved != NULL;
 }
 
+static bool list_shifts(Db *db, Groundwork *groundwork, Error *error)
+{
+    const Site *site = groundwork->inquiry.site;
+    PlanRequest *request = &groundwork->inquiry.request;
+    if (!site->automation.window_count || !site->automation.time_zone)
+        return true;
+    Span window = problem_window(site, request);
+    AUTO_JSON json_t *shifts =
+        time_zone_shifts(db, site->automation.time_zone, window.start, window.end, error);
+    size_t index;
+    const json_t *shift;
+    json_array_foreach (shifts, index, shift)
+        PUSH(groundwork->shifts, request->shift_count,
+             (ZoneShift){(Time)json_get_figure(shift, "from"),
+                         (Time)json_get_figure(shift, "offset")});
+    request->shifts = groundwork->shifts;
+    return shifts != NULL;
+}
+
+bool groundwork_lay(Db *db, const PlanRequest *request, const Progress *progress,
+                    Groundwork *groundwork, Error *error)
+{
+    Inputs *inputs = &groundwork->inputs;
+    Inquiry *inquiry = &groundwork->inquiry;
+    groundwork->progress = progress_within(*progress, request->time_limit_s);
+    *inquiry = (Inquiry){&inputs->stored.site, &inputs->samples, &groundwork->models, *request,
+                         &groundwork->progress};
+    inquiry->request.now = time(NULL);
+    return progress_step(progress, "loading samples", 0, error) && load_inputs(db, inputs, error) &&
+           models_of_inputs(db, inputs, progress, &groundwork->models, error) &&
+           deduct_spending(db, inquiry->site, &inquiry->request, &groundwork->warnings, error) &&
+           list_shifts(db, groundwork, error);
+}
+
+bool groundwork_plan(const Groundwork *groundwork, const json_t *changes, Plan *plan, Error *error)
+{
+    if (!inquiry_plan(&groundwork->inquiry, changes, plan, error))
+        return false;
+    for (size_t i = 0; i < groundwork->warnings.count; i++)
+        sentences_add(&plan->warnings, "%s", groundwork->warnings.items[i]);
+    return true;
+}
+
+void groundwork_free(Groundwork *groundwork)
+{
+    inputs_free(&groundwork->inputs);
+    models_free(&groundwork->models);
+    sentences_free(&groundwork->warnings);
+    free(groundwork->shifts);
+}
+
 static bool make_plan(Chore *chore, PlanJob *job, Error *error)
 {
     if (job->attempts > MOST_ATTEMPTS)
         return fail(error, "the server stopped %d times while it was making it", MOST_ATTEMPTS);
     Reporter reporter = {.chore = chore, .id = job->id};
-    Progress progress = {report, &reporter};
-    AUTO(inputs_free) Inputs inputs = {0};
-    AUTO(models_free) Models models = {0};
+    Progress progress = {.report = report, .context = &reporter};
+    AUTO(groundwork_free) Groundwork groundwork = {0};
+    AUTO(plan_free) Plan earlier = {0};
     AUTO(plan_free) Plan plan = {0};
-    job->request.now = time(NULL);
-    AUTO(sentences_free) Sentences warnings = {0};
-    Site *site = &inputs.stored.site;
-    if (!progress_step(&progress, "loading samples", 0, error) ||
-        !load_inputs(&chore->db, &inputs, error) ||
-        !models_of_inputs(&chore->db, &inputs, &progress, &models, error) ||
-        !deduct_spending(&chore->db, site, &job->request, &warnings, error) ||
-        (job->is_replan && !pin_recent_movers(&chore->db, site, error)) ||
-        !advise(site, &inputs.samples, &models, &job->request, &progress, &plan, error))
-        return false;
-    for (size_t i = 0; i < warnings.count; i++)
-        sentences_add(&plan.warnings, "%s", warnings.items[i]);
-    return plans_propose(&chore->db, job->id, &inputs.stored, &plan, error);
+    job->request.earlier = &earlier;
+    return plans_load_earlier(&chore->db, &earlier, error) &&
+           groundwork_lay(&chore->db, &job->request, &progress, &groundwork, error) &&
+           (!job->is_replan || pin_recent_movers(&chore->db, groundwork.inquiry.site, error)) &&
+           groundwork_plan(&groundwork, NULL, &plan, error) &&
+           plans_propose(&chore->db, job->id, &groundwork.inputs.stored, &plan, error);
 }
 
 bool planning_step(Chore *chore, Error *error)

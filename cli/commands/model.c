@@ -99,12 +99,16 @@ static void print_for_people(const Models *models)
     const char *gap = "\n";
     for (size_t i = 0; i < models->component_count; i++) {
         const ComponentModel *model = &models->components[i];
-        if (!model->advice)
-            continue;
-        AUTO_FREE char *text = format_text("%s: %s.", model->name, model->advice);
-        fputs(gap, stdout);
-        paragraph_print(stdout, "Note: ", text);
-        gap = "";
+        char *notes[] = {component_change_note(model),
+                         model->advice ? format_text("%s: %s.", model->name, model->advice) : NULL};
+        for (size_t k = 0; k < COUNT_OF(notes); k++) {
+            if (!notes[k])
+                continue;
+            fputs(gap, stdout);
+            paragraph_print(stdout, "Note: ", notes[k]);
+            gap = "";
+            free(notes[k]);
+        }
     }
 }
 

@@ -5,31 +5,13 @@
 #include "cli/commands/commands.h"
 #include "cli/plan_id.h"
 #include "cli/plan_view.h"
-#include "cli/sample_files.h"
+#include "cli/planning.h"
 #include "common/console/terminal.h"
 #include "common/memory.h"
-#include "planner/advisor/advisor.h"
 
 enum { POLL_NS = 100 * 1000 * 1000 };
 
 static volatile sig_atomic_t interrupted;
-
-static json_t *plan_from_file(const Arguments *arguments, PlanRequest *request, Error *error)
-{
-    const char *path = arguments->operands[0];
-    AUTO(site_free) Site site = {0};
-    AUTO(samples_free) SampleSet history = {0};
-    AUTO(models_free) Models models = {0};
-    AUTO(plan_free) Plan plan = {0};
-    if (!site_load(path, &site, error) ||
-        !site_history_load_to_start(arguments, &site, path, &history, error) ||
-        !models_learn(&site, &history, &terminal_progress, &models, error))
-        return NULL;
-    request->now = history.count ? samples_end(&history) : time(NULL);
-    if (!advise(&site, &history, &models, request, &terminal_progress, &plan, error))
-        return NULL;
-    return plan_to_json(&plan);
-}
 
 static void note_interrupt(int signal_number)
 {
@@ -61,21 +43,32 @@ static json_t *plan_on_server(const Arguments *arguments, const json_t *request,
     return NULL;
 }
 
+static bool read_earlier(const Arguments *arguments, Plan *plan, Error *error)
+{
+    const char *path = argument(arguments, "earlier");
+    if (!arguments->operand_count)
+        return bad_input(error, "--earlier goes with a site file; the server knows its own plans");
+    AUTO_JSON json_t *json = json_read_file(path, error);
+    if (json && plan_from_json(json, plan, error))
+        return true;
+    error->kind = ERROR_BAD_INPUT;
+    if (json)
+        (void)error_at(error, "%s:1", path);
+    return hint(error, "give --earlier what \"headroom plan --json\" printed");
+}
+
 static bool run(const Arguments *arguments, Error *error)
 {
-    const char *window = argument(arguments, "window"), *budget = argument(arguments, "budget"),
-               *planner = argument(arguments, "planner");
-    PlanRequest request;
-    if (!plan_request_parse(window, budget, planner, &request, error))
+    AUTO_JSON json_t *request = planning_request(arguments, argument(arguments, "window"),
+                                                 argument(arguments, "budget"), error);
+    AUTO(plan_free) Plan earlier = {0};
+    bool has_earlier = argument(arguments, "earlier");
+    if (!request || (has_earlier && !read_earlier(arguments, &earlier, error)))
         return false;
-    AUTO_JSON json_t *plan = NULL;
-    if (arguments->operand_count) {
-        plan = plan_from_file(arguments, &request, error);
-    } else {
-        AUTO_JSON json_t *body = json_pack("{s:s*, s:o, s:s*}", "window", window, "budget",
-                                           json_figure(request.budget), "planner", planner);
-        plan = plan_on_server(arguments, body, error);
-    }
+    AUTO_JSON json_t *plan =
+        arguments->operand_count || json_object_get(request, "what_if")
+            ? planning_ask(arguments, request, has_earlier ? &earlier : NULL, error)
+            : plan_on_server(arguments, request, error);
     return plan && plan_print(arguments, plan, error);
 }
 
@@ -89,12 +82,15 @@ const Command plan_command = {
                "you to approve; Ctrl-C cancels that work. docs/planning.md says how it decides.",
     .examples = "headroom plan examples/small.yaml\n"
                 "headroom plan --window 30d --budget 20000\n"
+                "headroom plan examples/small.yaml --what-if 'grow: orders, factor: 2'\n"
                 "headroom plan site.yaml --json > plan.json",
     .options =
-        (const Option[]){{"window", "DURATION", "how far ahead (default: the site's, or 30d)"},
-                         {"budget", "N", "for purchases (default: the site's, or 0)"},
-                         {"planner", "NAME", "the method (default: smart)"},
-                         SAMPLE_FILE_OPTIONS,
-                         {0}},
+        (const Option[]){
+            {"window", "DURATION", "how far ahead (default: the site's, or 30d)"},
+            {"budget", "N", "for purchases (default: the site's, or 0)"},
+            SEARCH_OPTIONS,
+            {"earlier", "FILE", "keep this plan, from --json, unless a new one is clearly better"},
+            SAMPLE_FILE_OPTIONS,
+            {0}},
     .run = run,
 };

@@ -133,7 +133,11 @@ static bool make_scenario(const Arguments *arguments, const Stage *stage, Scenar
         !figure_option("seed", argument(arguments, "seed"), 0, 1e15, &seed, error) ||
         !figure_option("noise", argument(arguments, "noise"), 0, 1, &scenario->noise, error) ||
         !figure_option("model-error", argument(arguments, "model-error"), 0, 2,
-                       &scenario->model_error, error))
+                       &scenario->model_error, error) ||
+        !figure_option("latency-error", argument(arguments, "latency-error"), 0, 10,
+                       &scenario->latency_error, error) ||
+        !figure_option("forecast-error", argument(arguments, "forecast-error"), 0, 10,
+                       &scenario->forecast_error, error))
         return false;
     scenario->seed = (unsigned long long)seed;
     scenario->start = scenario_start(&stage->site, &stage->history, scenario->window, time(NULL));
@@ -224,8 +228,11 @@ const Command simulate_command = {
             {"depth", "[WORKLOAD=]N", "the most requests outstanding (default: 32)"},
             {"noise", "SHARE", "in each step's demand and latency (default: 0.05)"},
             {"model-error", "SHARE", "how far true speeds stray from the models (default: 0)"},
+            {"latency-error", "SHARE", "the most that true latencies stray from them (default: 0)"},
+            {"forecast-error", "SHARE",
+             "the most that true demand strays from the plan's (default: 0)"},
             {"cold", NULL, "the controllers start with no model"},
-            {"seed", "N", "of the noise and the model error (default: 1)"},
+            {"seed", "N", "of the noise and the errors (default: 1)"},
             {"csv", NULL, "print every step of every workload"},
             SAMPLE_FILE_OPTIONS,
             {0}},

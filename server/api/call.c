@@ -22,6 +22,8 @@ const Route routes[] = {
     {"GET", API "forecast", get_forecast, LANE_SLOW},
     {"GET", API "plans", get_plans, LANE_QUICK},
     {"POST", API "plans", post_plan, LANE_QUICK},
+    {"POST", API "what-if", post_what_if, LANE_INQUIRIES},
+    {"POST", API "place", post_place, LANE_INQUIRIES},
     {"GET", API "plans/#", get_plan, LANE_QUICK},
     {"GET", API "plans/#/dry-run", preview_plan, LANE_QUICK},
     {"GET", API "plans/#/observed", get_observed, LANE_SLOW},

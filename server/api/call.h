@@ -28,7 +28,7 @@ typedef struct {
 typedef json_t *Handler(Call *call, Error *error);
 
 /* Each has its own threads, so that no kind of request holds up another. */
-typedef enum { LANE_QUICK, LANE_SLOW, LANE_AGENTS, LANE_COUNT } LaneKind;
+typedef enum { LANE_QUICK, LANE_SLOW, LANE_INQUIRIES, LANE_AGENTS, LANE_COUNT } LaneKind;
 
 typedef struct {
     const char *method, *path; /* a '#' in the path stands for an id */
@@ -42,9 +42,10 @@ extern const Route routes[]; /* ends with {0} */
 #define AGENT_ROUTES "/api/v1/agent/"
 
 Handler get_health, get_status, get_site, post_site, post_samples, get_models, get_forecast,
-    get_plans, post_plan, get_plan, approve_plan, reject_plan, cancel_plan, preview_plan,
-    get_observed, confirm_action, set_action_speed, post_pause, post_resume, get_audit, get_agents,
-    enroll_agent, revoke_agent, post_agent_samples, post_report, get_desired, get_control, get_why;
+    get_plans, post_plan, post_what_if, post_place, get_plan, approve_plan, reject_plan,
+    cancel_plan, preview_plan, get_observed, confirm_action, set_action_speed, post_pause,
+    post_resume, get_audit, get_agents, enroll_agent, revoke_agent, post_agent_samples, post_report,
+    get_desired, get_control, get_why;
 
 /* Finds out who is calling, and runs the handler. */
 json_t *call_run(const Route *route, Call *call, Error *error);

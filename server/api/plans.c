@@ -3,6 +3,7 @@
 
 #include "common/memory.h"
 #include "server/api/call.h"
+#include "server/planning.h"
 #include "server/store/actions.h"
 
 json_t *get_plans(Call *call, Error *error)
@@ -49,34 +50,56 @@ json_t *get_plan(Call *call, Error *error)
     return plan && db_run(call->db, "COMMIT", error) ? json_incref(plan) : NULL;
 }
 
-static bool read_request(const json_t *body, PlanRequest *request, Error *error)
+static bool has_site(Call *call, Error *error)
 {
-    const json_t *budget = json_object_get(body, "budget");
-    const char *window, *planner;
-    if (budget && !json_is_null(budget) && !json_is_number(budget))
-        return bad_input(error, "the request's \"budget\" is not a number");
-    return optional_text(body, "window", &window, error) &&
-           optional_text(body, "planner", &planner, error) &&
-           plan_request_parse(
-               window,
-               json_is_number(budget) ? phrase("%.17g", json_number_value(budget)).text : NULL,
-               planner, request, error);
+    Situation situation;
+    if (!situation_load(call->db, &situation, error))
+        return false;
+    if (situation.site)
+        return true;
+    call->status = 409;
+    error_set(error, ERROR_BAD_INPUT, "the server has no site to plan for");
+    return hint(error, "give it one with \"headroom apply SITE\"");
+}
+
+static bool lay_groundwork(Call *call, const json_t *body, Groundwork *groundwork, Error *error)
+{
+    PlanRequest request;
+    return body && plan_request_read(body, &request, error) && has_site(call, error) &&
+           groundwork_lay(call->db, &request, call->progress, groundwork, error);
+}
+
+json_t *post_what_if(Call *call, Error *error)
+{
+    AUTO_JSON json_t *body =
+        call_object(call, (const char *const[]){PLAN_REQUEST_KEYS, "what_if", NULL}, error);
+    AUTO(groundwork_free) Groundwork groundwork = {0};
+    AUTO(plan_free) Plan plan = {0};
+    return lay_groundwork(call, body, &groundwork, error) &&
+                   groundwork_plan(&groundwork, json_object_get(body, "what_if"), &plan, error)
+               ? plan_to_json(&plan)
+               : NULL;
+}
+
+json_t *post_place(Call *call, Error *error)
+{
+    AUTO_JSON json_t *body =
+        call_object(call, (const char *const[]){"window", "workload", NULL}, error);
+    AUTO(groundwork_free) Groundwork groundwork = {0};
+    if (body && !json_get_text(body, "workload"))
+        return bad_input(error, "the request needs a \"workload\", as a string"), NULL;
+    return lay_groundwork(call, body, &groundwork, error)
+               ? inquiry_place(&groundwork.inquiry, json_get_text(body, "workload"), error)
+               : NULL;
 }
 
 json_t *post_plan(Call *call, Error *error)
 {
     AUTO_JSON json_t *body =
-        call_object(call, (const char *const[]){"window", "budget", "planner", NULL}, error);
+        call_object(call, (const char *const[]){PLAN_REQUEST_KEYS, NULL}, error);
     PlanRequest request;
-    AUTO(stored_site_free) StoredSite stored = {0};
-    if (!body || !read_request(body, &request, error) || !load_site(call->db, &stored, error))
+    if (!body || !plan_request_read(body, &request, error) || !has_site(call, error))
         return NULL;
-    if (!stored.id) {
-        call->status = 409;
-        error_set(error, ERROR_BAD_INPUT, "the server has no site to plan for");
-        error_set_hint(error, "give it one with \"headroom apply SITE\"");
-        return NULL;
-    }
     call->id = db_run(call->db, "BEGIN", error) ? plans_add(call->db, &request, error) : 0;
     bool added = call->id && audit_add(call->db, call->actor, call->id, error, "asked for plan %s",
                                        integer_text(call->id).text);

@@ -118,6 +118,10 @@ static bool takes_room_on(const World *world, const Workload *workload, const Po
 static char *check_target(const World *world, const Workload *workload, const Pool *pool)
 {
     const Site *site = world->site;
+    if (pool->retire_by != END_OF_TIME)
+        return format_text("%s is being retired", pool->name);
+    if (!workload_allows_tier(workload, pool->tier))
+        return format_text("%s is not of a tier that %s allows", pool->name, workload->name);
     double bytes = known_or(workload->size_bytes, 0), reserved = workload->time_share.reserve;
     for (size_t i = 0; i < site->workload_count; i++) {
         if (!takes_room_on(world, &site->workloads[i], pool))

@@ -208,6 +208,20 @@ bool local_clock(Db *db, const char *time_zone, Time *local, Error *error)
     return rows != NULL;
 }
 
+json_t *time_zone_shifts(Db *db, const char *time_zone, Time from, Time to, Error *error)
+{
+    static const char sql[] =
+        "SELECT json_agg(json_build_object('from', at, 'offset', ahead) ORDER BY at) FROM ("
+        "    SELECT *, lag(ahead) OVER (ORDER BY at) AS before FROM ("
+        "        SELECT at, extract(epoch FROM to_timestamp(at) AT TIME ZONE $1) - at AS ahead"
+        "        FROM generate_series($2::bigint, $3::bigint, 1800) at) clocks) changes"
+        "    WHERE ahead IS DISTINCT FROM before";
+    return rows_take_json(DB_QUERY(db, error, sql, time_zone,
+                                   integer_text(time_floor(from, HOUR)).text,
+                                   integer_text(to).text),
+                          error);
+}
+
 /* AT TIME ZONE alone would also take "UTC+2", and read it as two hours west. */
 bool time_zone_check(Db *db, const char *time_zone, Error *error)
 {

@@ -81,4 +81,6 @@ typedef struct {
 bool situation_load(Db *db, Situation *situation, Error *error);
 /* The clock of a time zone, as if that were UTC. NULL is UTC. */
 bool local_clock(Db *db, const char *time_zone, Time *local, Error *error);
+/* [{from, offset}]: how far the zone is ahead of UTC, at first and after each change. */
+json_t *time_zone_shifts(Db *db, const char *time_zone, Time from, Time to, Error *error);
 bool time_zone_check(Db *db, const char *time_zone, Error *error);

@@ -28,6 +28,7 @@ bool layout_add_pool(Db *db, const Site *site, const CatalogItem *item, const ch
     for (size_t i = 0; i < item->path.count; i++)
         json_array_append_new(path, json_string(site->components[item->path.items[i]].name));
     AUTO_JSON json_t *body = json_pack("{s:s, s:o}", "item", item->name, "path", path);
+    json_put_text(body, "tier", item->tier == NO_NAME ? NULL : site->tier_names.text[item->tier]);
     json_put_fields(body, pool_figures,
                     &(Pool){.capacity_bytes = item->capacity_bytes, .spec = item->spec});
     AUTO_FREE char *text = json_dumps(body, JSON_COMPACT);
@@ -42,7 +43,11 @@ static void add_pool(Site *site, const char *name, const json_t *body, Sentences
     if (names_find(&site->pool_names, name) != NO_NAME ||
         names_find(&site->component_names, name) != NO_NAME)
         return;
-    Pool pool = {.name = copy_text(name), .spec.given = true};
+    const char *tier = json_get_text(body, "tier");
+    Pool pool = {.name = copy_text(name),
+                 .spec.given = true,
+                 .tier = tier ? names_add(&site->tier_names, tier) : NO_NAME,
+                 .retire_by = END_OF_TIME};
     json_get_fields(body, pool_figures, &pool);
     size_t index;
     const json_t *step;

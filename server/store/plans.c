@@ -23,11 +23,17 @@
 
 int64_t plans_add(Db *db, const PlanRequest *request, Error *error)
 {
+    AUTO_JSON json_t *search =
+        json_pack("{s:f, s:I, s:f}", "effort", request->effort, "seed", (json_int_t)request->seed,
+                  "time_limit", request->time_limit_s);
+    AUTO_FREE char *search_text = json_dumps(search, JSON_COMPACT);
     AUTO_ROWS PGresult *rows = DB_QUERY(
         db, error,
-        "INSERT INTO plans (window_seconds, budget, planner) VALUES ($1, $2, $3) RETURNING id",
+        "INSERT INTO plans (window_seconds, budget, planner, search) VALUES ($1, $2, $3, $4)"
+        "    RETURNING id",
         request->window ? integer_text(request->window).text : NULL,
-        isnan(request->budget) ? NULL : phrase("%.17g", request->budget).text, request->planner);
+        isnan(request->budget) ? NULL : phrase("%.17g", request->budget).text, request->planner,
+        search_text);
     return rows ? rows_integer(rows, 0, 0) : 0;
 }
 
@@ -82,13 +88,24 @@ json_t *plans_overview(Db *db, Error *error)
     return rows_take_json(db_query(db, sql, NULL, 0, error), error);
 }
 
+bool plans_load_earlier(Db *db, Plan *plan, Error *error)
+{
+    static const char sql[] =
+        "SELECT body FROM plans WHERE window_end > now() AND body->>'planner' <> 'unexpected'"
+        "    AND (state = 'approved' OR state = 'proposed' AND cause IS NOT NULL)"
+        "    ORDER BY state = 'approved' DESC, id DESC LIMIT 1";
+    AUTO_JSON json_t *json = rows_take_json(db_query(db, sql, NULL, 0, error), error);
+    return json && (json_is_null(json) || plan_from_json(json, plan, error));
+}
+
 static bool try_claim(Db *db, const char *id, PlanJob *job, Error *error)
 {
     AUTO_ROWS PGresult *rows = DB_QUERY(
         db, error,
         "UPDATE plans SET attempts = attempts + 1 WHERE id = $1::bigint AND state = 'planning'"
         "    AND (SELECT pg_try_advisory_lock(" PLAN_LOCK ", $1::bigint::int))"
-        "    RETURNING id, attempts, window_seconds, budget, planner, cause",
+        "    RETURNING id, attempts, window_seconds, budget, planner, cause, search->'effort',"
+        "    search->'seed', search->'time_limit'",
         id);
     if (!rows || !PQntuples(rows))
         return rows && db_run(db, "SELECT pg_advisory_unlock_all()", error);
@@ -99,7 +116,10 @@ static bool try_claim(Db *db, const char *id, PlanJob *job, Error *error)
     job->request = (PlanRequest){
         .window = rows_integer(rows, 0, 2),
         .budget = PQgetisnull(rows, 0, 3) ? NAN : strtod(PQgetvalue(rows, 0, 3), NULL),
-        .planner = job->planner};
+        .planner = job->planner,
+        .effort = strtod(PQgetvalue(rows, 0, 6), NULL),
+        .seed = (unsigned long long)rows_integer(rows, 0, 7),
+        .time_limit_s = strtod(PQgetvalue(rows, 0, 8), NULL)};
     return true;
 }
 

@@ -15,6 +15,9 @@ bool plans_load_site(Db *db, int64_t id, Site *site, Error *error);
 /* {planning, proposed, approved}: two counts, and an id or null. */
 json_t *plans_overview(Db *db, Error *error);
 
+/* The plan in force, or else the server's own last proposal. With neither, `plan` stays empty. */
+bool plans_load_earlier(Db *db, Plan *plan, Error *error);
+
 /* A plan that this connection is making. The claim lapses if the connection is lost. */
 typedef struct {
     int64_t id; /* 0 if none is waiting */
