@@ -37,13 +37,13 @@ foreach(folder common collectors actuators planner cli agent)
   test_program(${folder} ${folder})
   add_dependencies(test_${folder} programs)
 endforeach()
-# bench holds the measurements of `scripts/bench hosts`, `gate` and `control`; no test runs it.
+# bench holds the measurements of `scripts/bench hosts`, `gate`, `control` and `plan`; no test runs it.
 foreach(folder server hosts bench)
   test_program(${folder} test_rig)
   add_dependencies(test_${folder} programs)
 endforeach()
 target_link_libraries(test_bench PRIVATE gate)
-target_sources(test_bench PRIVATE planner/control/trial.c)
+target_sources(test_bench PRIVATE planner/control/trial.c planner/fixture.c)
 test_program(gate gate testdisk)
 add_dependencies(test_gate plugins)
 

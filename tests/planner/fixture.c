@@ -29,7 +29,7 @@ Models models_of(const Site *site, SampleSet *samples)
     return models;
 }
 
-Plan plan_with_history(const char *site_text, SampleSet *history)
+Plan plan_as_asked(const char *site_text, SampleSet *history, PlanRequest request)
 {
     SampleSet none = {0};
     history = history ? history : &none;
@@ -37,10 +37,25 @@ Plan plan_with_history(const char *site_text, SampleSet *history)
     AUTO(models_free) Models models = models_of(&site, history);
     Plan plan;
     Error error;
-    cr_assert(advise(&site, history, &models, &(PlanRequest){.now = MONDAY, .budget = NAN}, NULL,
-                     &plan, &error),
-              "%s", error.message);
+    request.now = MONDAY;
+    request.budget = NAN;
+    cr_assert(advise(&site, history, &models, &request, NULL, &plan, &error), "%s", error.message);
     return plan;
+}
+
+Plan plan_with_history(const char *site_text, SampleSet *history)
+{
+    return plan_as_asked(site_text, history, (PlanRequest){0});
+}
+
+Plan smart_plan_of(const char *site_text)
+{
+    return plan_as_asked(site_text, NULL, (PlanRequest){.planner = "smart"});
+}
+
+double cost_of(const Plan *plan)
+{
+    return plan->with_plan.loss + plan->spend;
 }
 
 Plan plan_of(const char *format, ...)

@@ -122,3 +122,35 @@ Test(plans, a_plan_that_the_server_keeps_dying_on_is_given_up)
     WAIT_UNTIL(first_plan_is(&server, "failed"));
     assert_refused(HEADROOM("show", "1"), 1, "plan 1 failed: the server stopped 3 times");
 }
+
+Test(plans, a_what_if_a_comparison_and_a_placement_are_as_from_the_file_and_store_nothing)
+{
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    const char *site =
+        scratch_file("site.yaml", text_of("%s\nautomation: {time_zone: Asia/Kolkata,"
+                                          " change_windows: [{from: '22:00', to: '23:00'}]}\n",
+                                          text_in(SMALL_SITE)));
+    assert_prints(HEADROOM("apply", site), "Applied");
+#define WHAT_IF "--what-if", "grow: wiki, factor: 3", "--window", "5d", "--effort", "0.2"
+#define NEWCOMER "--workload", "name: crm, size: 9GiB, demand: {iops: 50}"
+    const char *served = output_of(HEADROOM("plan", WHAT_IF, "--json"));
+    cr_assert_str_eq(served, output_of(HEADROOM("plan", site, WHAT_IF, "--json")));
+    assert_contains(served, "T16:30:00Z");
+    cr_assert_str_eq(output_of(HEADROOM("place", NEWCOMER)),
+                     output_of(HEADROOM("place", site, NEWCOMER)));
+    assert_prints(HEADROOM("compare", "--window", "1d", "--window", "2d"), "Do nothing");
+    assert_refused(HEADROOM("plan", "--what-if", "lose: nothing"), 2, "unknown pool");
+    cr_assert_str_eq(server_sql(&server, "SELECT count(*) FROM plans").text, "0");
+    assert_prints(HEADROOM("plan", "--effort", "1000", "--time-limit", "1ms"),
+                  "The time limit ended the search");
+}
+
+Test(plans, a_new_plan_keeps_the_moves_of_the_one_in_force)
+{
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    assert_prints(HEADROOM("apply", SMALL_SITE), "Applied");
+    assert_lacks(output_of(HEADROOM("plan", "--window", "5d")), "earlier plan");
+    server_sql(&server, "UPDATE plans SET window_end = now() + interval '1 day'");
+    assert_prints(HEADROOM("approve", "1"), "approved");
+    assert_prints(HEADROOM("plan", "--window", "5d", "--seed", "9"), "This keeps the earlier plan");
+}

@@ -12,6 +12,12 @@ static bool is_running(const Moment *moment, const Action *action, ActionKind ki
     return action->kind == kind && action->start <= moment->now && moment->now < action->end;
 }
 
+static double size_at(const Moment *moment, const Workload *workload, Time time)
+{
+    return workload->size_bytes +
+           fmax(workload->growth_bytes_per_second, 0) * (double)(time - moment->plan->start);
+}
+
 /* Where it runs; and where it is being copied to, or NULL. */
 static const char *place_of(const Moment *moment, const Workload *workload, const Action **copy)
 {
@@ -24,7 +30,7 @@ static const char *place_of(const Moment *moment, const Workload *workload, cons
             continue;
         cr_assert(!*copy && !workload->pinned && text_equal(move->from, pool), "%s", moment->label);
         cr_assert_geq(move->bytes_per_second * (double)(move->end - move->start),
-                      workload->size_bytes, "%s", moment->label);
+                      size_at(moment, workload, move->start) - 1, "%s", moment->label);
         if (move->end <= moment->now)
             pool = move->to;
         else
@@ -64,7 +70,8 @@ static bool holds_space(const Moment *moment, const Workload *workload, const ch
 }
 
 /* Checks the rules on the pool as it goes. */
-static double busy_of(const Moment *moment, const char *pool, const Spec *spec, double capacity)
+static double busy_of(const Moment *moment, const char *pool, const Spec *spec, double capacity,
+                      NameId tier)
 {
     const Site *site = moment->site;
     double busy = 0, copying = 0, bytes = 0;
@@ -77,7 +84,8 @@ static double busy_of(const Moment *moment, const char *pool, const Spec *spec, 
             busy += rate_of(moment, w) *
                     ((1 - w->io.sequential) * seek_s + w->io.size_bytes / spec->bytes_per_second);
         copying += copy ? copy->bytes_per_second / spec->bytes_per_second : 0;
-        bytes += w->size_bytes;
+        bytes += size_at(moment, w, moment->now);
+        cr_assert(workload_allows_tier(w, tier), "%s: wrong tier", moment->label);
         for (size_t i = 0; i < w->apart_from.count; i++)
             cr_assert_not(holds_space(moment, &site->workloads[w->apart_from.items[i]], pool),
                           "%s: not apart", moment->label);
@@ -86,10 +94,11 @@ static double busy_of(const Moment *moment, const char *pool, const Spec *spec, 
     return busy + copying;
 }
 
-static double pool_loss(const Moment *moment, const char *pool, const Spec *spec, double capacity)
+static double pool_loss(const Moment *moment, const char *pool, const Spec *spec, double capacity,
+                        NameId tier)
 {
     const Site *site = moment->site;
-    double busy = busy_of(moment, pool, spec, capacity), loss = 0;
+    double busy = busy_of(moment, pool, spec, capacity, tier), loss = 0;
     for (const Workload *w = site->workloads; w < site->workloads + site->workload_count; w++) {
         const Action *copy;
         bool met = busy < 1 - spec->latency_s / (w->goal_s * (1 - site->margin)) + 1e-7;
@@ -106,18 +115,34 @@ static const CatalogItem *item_of(const Site *site, const Action *purchase)
     return &site->catalog[names_find(&site->catalog_names, purchase->item)];
 }
 
+/* A group is on one pool, unless one of it is being copied. */
+static void check_groups(const Moment *moment)
+{
+    const Site *site = moment->site;
+    for (const Workload *w = site->workloads; w < site->workloads + site->workload_count; w++) {
+        const Action *own, *other;
+        for (size_t i = 0; i < w->together.count; i++) {
+            bool same =
+                text_equal(place_of(moment, w, &own),
+                           place_of(moment, &site->workloads[w->together.items[i]], &other));
+            cr_assert(same || own || other, "%s: not together", moment->label);
+        }
+    }
+}
+
 static double hourly_loss(const Moment *moment)
 {
     const Site *site = moment->site;
     double loss = 0;
+    check_groups(moment);
     for (const Pool *pool = site->pools; pool < site->pools + site->pool_count; pool++)
-        loss += pool_loss(moment, pool->name, &pool->spec, pool->capacity_bytes);
+        loss += pool_loss(moment, pool->name, &pool->spec, pool->capacity_bytes, pool->tier);
     for (size_t i = 0; i < moment->plan->action_count; i++) {
         const Action *action = &moment->plan->actions[i];
         if (action->kind == ACTION_PROVISION) /* it has no room until it arrives */
-            loss +=
-                pool_loss(moment, action->pool, &item_of(site, action)->spec,
-                          moment->now < action->end ? 0 : item_of(site, action)->capacity_bytes);
+            loss += pool_loss(moment, action->pool, &item_of(site, action)->spec,
+                              moment->now < action->end ? 0 : item_of(site, action)->capacity_bytes,
+                              item_of(site, action)->tier);
     }
     return loss;
 }
@@ -155,6 +180,9 @@ void audit_plan(const Site *site, const Plan *plan, const char *label)
                       action->end <= plan->end && *action->reason,
                   "%s", label);
         spend += action->kind == ACTION_MIGRATE ? site->move_cost : 0;
+        cr_assert(action->kind != ACTION_MIGRATE ||
+                      !change_window_wait(&site->automation, action->start),
+                  "%s: outside the change windows", label);
         if (action->kind != ACTION_PROVISION)
             continue;
         const CatalogItem *item = item_of(site, action);

@@ -107,3 +107,16 @@ Test(history, a_burst_costs_less_under_live_control)
     cr_assert(live.with_plan.hours_missed == 0 && alone.with_plan.hours_missed > 20);
     assert_near(alone.with_plan.loss, 3 * live.with_plan.loss, 0.1);
 }
+
+Test(history, a_burst_in_one_week_of_eight_is_a_small_expected_loss_and_a_large_value_at_risk)
+{
+    AUTO(samples_free) SampleSet history = {0};
+    for (int hour = 1; hour <= 8 * 168; hour++)
+        add_sample(&history, "a", MONDAY - hour * HOUR, hour > 900 && hour <= 910 ? 1800 : 300);
+    AUTO(plan_free)
+    Plan plan = plan_with_history("window: 7d\n" ONE_POOL "workloads:\n" LEARNED("a"), &history);
+    cr_assert(plan.with_plan.loss > 10000 / 30 && plan.with_plan.loss < 10000 / 3, "%g",
+              plan.with_plan.loss);
+    cr_assert(plan.value_at_risk > 0.8 * 10000 && plan.value_at_risk <= 10001, "%g",
+              plan.value_at_risk);
+}

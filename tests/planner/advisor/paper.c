@@ -62,7 +62,7 @@ static Plan plan_for(const Setting *setting)
         buffer_format(&site, "- {name: option%zu, cost: %g, lead_time: 55h, ", i + 1, offers[i][0]);
         add_hardware(&site, offers[i][1]);
     }
-    return plan_with_history(site.data, NULL);
+    return smart_plan_of(site.data);
 }
 
 static void assert_moves_and_throttles_only(const Plan *plan)
@@ -120,7 +120,7 @@ static Plan plan_choice_of_moves(int gb, double risk)
     "{linear: 0.8333}}"
 #define HARDWARE                                                                                   \
     "capacity: 4TB, spec: {latency: 4ms, read_iops: 400, write_iops: 200, bandwidth: 2GiB/s}"
-    return plan_of(
+    return smart_plan_of(text_of(
         "risk: %g\nmargin: 0\nmove_cost: 10\nadvisor: {sub_windows: [30d]}\npools:\n"
         "- {name: pool1, " HARDWARE "}\n- {name: pool2, " HARDWARE "}\nworkloads:\n"
         "- {name: fixed, pool: pool1, size: 100GB, pinned: true, demand: {iops: 1100}, " LIKE_TREND
@@ -128,7 +128,7 @@ static Plan plan_choice_of_moves(int gb, double risk)
         "- {name: better, pool: pool1, size: %dGB, demand: {iops: 450}, " LIKE_TREND "}\n"
         "- {name: safer, pool: pool1, size: 20GB, demand: {iops: 400}, " LIKE_TREND "}\n"
         "- {name: settled, pool: pool2, demand: {iops: 460}, " LIKE_TREND "}\n",
-        risk, gb);
+        risk, gb));
 }
 
 Test(paper, test_4_risk_changes_the_ranking_when_the_move_is_large)

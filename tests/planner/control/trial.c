@@ -25,7 +25,9 @@ Trial *trial_begin(const char *site, const char *policy_name, Conditions conditi
                                  .model_error = conditions.model_error,
                                  .is_cold = conditions.is_cold,
                                  .faults = trial->faults,
-                                 .fault_count = faults};
+                                 .fault_count = faults,
+                                 .latency_error = conditions.latency_error,
+                                 .forecast_error = conditions.forecast_error};
     cr_assert(ready &&
                   simulation_begin(&trial->scenario, &policy, NULL, &trial->simulation, &error),
               "%s", error.message);

@@ -12,6 +12,7 @@ typedef struct {
     double noise, model_error;
     bool is_cold;
     const char *faults[MOST_FAULTS];
+    double latency_error, forecast_error;
 } Conditions;
 
 typedef struct {
