@@ -118,7 +118,7 @@ bool sweep_run(const Sweep *sweep, const Progress *progress, SampleSet *samples,
     for (size_t i = 0; i < count; i++)
         if (!progress_step(progress, "measuring", (double)i / (double)count, error) ||
             !run_load(sweep, scratch, &loads[i], &report, error) ||
-            !fio_read(report.data, "fio", samples, error))
+            !fio_read(report.data, "fio", samples, &(bool){0}, error))
             return false;
     return true;
 }

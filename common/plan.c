@@ -78,6 +78,8 @@ json_t *plan_to_json(const Plan *plan)
     }
     if (plan->what_if.count)
         json_object_set_new(json, "what_if", json_sentences(&plan->what_if));
+    if (plan->broken_rules)
+        json_put_figure(json, "broken_rules", (double)plan->broken_rules);
     if (plan->keeps_earlier)
         json_object_set_new(json, "keeps_earlier", json_true());
     if (plan->was_cut_short)
@@ -138,6 +140,7 @@ bool plan_from_json(const json_t *json, Plan *plan, Error *error)
                    .real_money = json_get_flag(json, "real_money"),
                    .confident = json_get_flag(json, "confident"),
                    .keeps_earlier = json_get_flag(json, "keeps_earlier"),
+                   .broken_rules = json_get_count(json, "broken_rules"),
                    .was_cut_short = json_get_flag(json, "cut_short"),
                    .nearest_risk = get_copy(json, "nearest_risk")};
     json_get_sentences(json, "what_if", &plan->what_if);

@@ -50,14 +50,15 @@ typedef struct {
     Outcome without_action, with_plan;
     /* Of loss plus spend: what no plan can go below; and the 95th percentile. Either may be NaN. */
     double lower_bound, value_at_risk;
-    Sentences what_if;  /* how the site was changed for it */
-    bool keeps_earlier; /* its moves and purchases are an earlier plan's */
-    bool was_cut_short; /* by its time limit */
-    bool real_money;    /* every workload has a `utility` */
-    bool confident;     /* false if a warning says that the plan rests on too little */
-    Sentences warnings; /* what the plan had to assume, and what would help; shown first */
-    Sentences problems; /* what no action solves */
-    char *nearest_risk; /* where no goal is missed, what comes closest; or NULL */
+    Sentences what_if;   /* how the site was changed for it */
+    bool keeps_earlier;  /* its moves and purchases are an earlier plan's */
+    bool was_cut_short;  /* by its time limit */
+    bool real_money;     /* every workload has a `utility` */
+    bool confident;      /* false if a warning says that the plan rests on too little */
+    Sentences warnings;  /* what the plan had to assume, and what would help; shown first */
+    Sentences problems;  /* what no action solves */
+    size_t broken_rules; /* how many of those are a rule of the site */
+    char *nearest_risk;  /* where no goal is missed, what comes closest; or NULL */
 } Plan;
 
 json_t *action_to_json(const Action *action);

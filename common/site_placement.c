@@ -119,6 +119,19 @@ bool read_companions(Document *document, Node *node, Site *site)
                          &(Relation){"together_with", "together with", keep_together});
 }
 
+static bool group_has_a_tier(const Site *site, const Workload *workload)
+{
+    for (size_t i = 0; i < workload->tiers.count; i++) {
+        bool suits = true;
+        for (size_t k = 0; k < workload->together.count; k++)
+            suits &= workload_allows_tier(&site->workloads[workload->together.items[k]],
+                                          (NameId)workload->tiers.items[i]);
+        if (suits)
+            return true;
+    }
+    return false;
+}
+
 bool read_allowed_tiers(Document *document, Node *node, Site *site)
 {
     Node *list = mapping_value(document, node, "tiers");
@@ -133,8 +146,10 @@ bool read_allowed_tiers(Document *document, Node *node, Site *site)
     for (size_t i = 0; i < length; i++) {
         if (!resolve_name(document, list_item(document, list, i), &site->tier_names, owner, "tier",
                           &tier))
-            return false;
+            return site->tier_names.count ? false
+                                          : hint(document->error, "give the pools a \"tier\"");
         indices_add_once(&workload->tiers, tier);
     }
-    return true;
+    return !list || group_has_a_tier(site, workload) ||
+           node_fail(document, list, "%s no tier that all its companions do", owner);
 }

@@ -120,9 +120,10 @@ static bool make_plan(Chore *chore, PlanJob *job, Error *error)
     AUTO(groundwork_free) Groundwork groundwork = {0};
     AUTO(plan_free) Plan earlier = {0};
     AUTO(plan_free) Plan plan = {0};
-    job->request.earlier = &earlier;
+    PlanRequest request = job->request;
+    request.earlier = &earlier;
     return plans_load_earlier(&chore->db, &earlier, error) &&
-           groundwork_lay(&chore->db, &job->request, &progress, &groundwork, error) &&
+           groundwork_lay(&chore->db, &request, &progress, &groundwork, error) &&
            (!job->is_replan || pin_recent_movers(&chore->db, groundwork.inquiry.site, error)) &&
            groundwork_plan(&groundwork, NULL, &plan, error) &&
            plans_propose(&chore->db, job->id, &groundwork.inputs.stored, &plan, error);

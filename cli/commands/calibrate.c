@@ -30,7 +30,7 @@ static bool measure(const Arguments *arguments, SampleSet *results, Error *error
     return sweep_run(&sweep, &terminal_progress, results, error);
 }
 
-static bool gather(const Arguments *arguments, SampleSet *results, Error *error)
+static bool gather(const Arguments *arguments, SampleSet *results, bool *any_buffered, Error *error)
 {
     if (!argument(arguments, "directory") == !arguments->operand_count) {
         error_set(error, ERROR_BAD_INPUT, "give either fio's reports or a --directory");
@@ -43,7 +43,7 @@ static bool gather(const Arguments *arguments, SampleSet *results, Error *error)
     for (size_t i = 0; i < arguments->operand_count; i++) {
         AUTO(buffer_free) Buffer text = {0};
         if (!textfile_read(arguments->operands[i], &text, error) ||
-            !fio_read(text.data, arguments->operands[i], results, error))
+            !fio_read(text.data, arguments->operands[i], results, any_buffered, error))
             return false;
     }
     return true;
@@ -116,9 +116,14 @@ static bool run(const Arguments *arguments, Error *error)
 {
     AUTO(samples_free) SampleSet results = {0};
     AUTO(calibration_free) Calibration calibration = {0};
-    if (!gather(arguments, &results, error) ||
+    bool any_buffered = false;
+    if (!gather(arguments, &results, &any_buffered, error) ||
         !calibrate((SampleRun){results.items, results.count}, &calibration, error))
         return false;
+    if (any_buffered)
+        sentences_add(
+            &calibration.assumptions,
+            "A run lacked direct=1, so it may have measured the page cache and not the pool.");
     AUTO_JSON json_t *json = calibration_to_json(&calibration, &results);
     if (!printed_as_json(arguments, json))
         print_calibration(&calibration, json);

@@ -65,14 +65,18 @@ static void add_row(Table *table, const Plan *plan)
               number_phrase(plan->with_plan.loss + plan->spend).text,
               number_phrase(plan->value_at_risk).text, number_phrase(plan->spend).text,
               number_phrase(plan->with_plan.hours_missed + plan->with_plan.hours_held).text,
-              number_phrase((double)moves).text, orders.length ? orders.data : "nothing");
+              number_phrase((double)moves).text, orders.length ? orders.data : "nothing",
+              plan->broken_rules ? phrase("BREAKS %zu RULE%s", plan->broken_rules,
+                                          plan->broken_rules > 1 ? "S" : "")
+                                       .text
+                                 : "");
 }
 
 static bool print_plans(const json_t *plans, Error *error)
 {
-    AUTO(table_free) Table table = {.align = "lrrrrrrrw"};
+    AUTO(table_free) Table table = {.align = "lrrrrrrrwl"};
     TABLE_ROW(&table, "Window", "Budget", "Do nothing", "Plan", "95%", "Spent", "Hours", "Moves",
-              "Buys");
+              "Buys", "");
     for (size_t i = 0; i < json_array_size(plans); i++) {
         AUTO(plan_free) Plan plan = {0};
         if (!plan_from_json(json_array_get(plans, i), &plan, error))
@@ -86,7 +90,8 @@ static bool print_plans(const json_t *plans, Error *error)
     paragraph_print(stdout, "",
                     "\"Do nothing\" and \"Plan\" are the expected loss plus spend, and \"95%\" is "
                     "the plan's value at risk. Hours are those past a latency goal, plus those "
-                    "below a promised rate. \"headroom plan\" gives a row's actions.");
+                    "below a promised rate. \"headroom plan\" gives a row's actions, and names any "
+                    "rule that it cannot keep.");
     return true;
 }
 

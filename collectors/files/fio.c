@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/json.h"
+#include "common/memory.h"
 #include "common/numbers.h"
 #include "common/units.h"
 
@@ -28,6 +29,26 @@ static bool is_sequential(const json_t *report, const json_t *job)
     pattern = pattern ? pattern : option_of(report, job, "readwrite");
     return pattern ? !text_starts_with(pattern, "rand")
                    : json_object_get(job, "job options") != NULL;
+}
+
+/* Such a run shows what was asked of the pool, and not what it can do. */
+static const char *cap_of(const json_t *report, const json_t *job)
+{
+    static const char *const caps[] = {"rate", "rate_iops", "thinktime", "latency_target"};
+    for (size_t i = 0; i < COUNT_OF(caps); i++) {
+        const char *value = option_of(report, job, caps[i]);
+        if (value && strpbrk(value, "123456789"))
+            return caps[i];
+    }
+    return NULL;
+}
+
+static bool is_buffered(const json_t *report, const json_t *job)
+{
+    const char *direct = option_of(report, job, "direct");
+    return json_object_get(job, "job options") &&
+           (direct ? text_equal(direct, "0")
+                   : !text_equal(option_of(report, job, "buffered"), "0"));
 }
 
 /* Before version 3, latency is in microseconds, and bandwidth only in KiB. */
@@ -71,7 +92,8 @@ static void add_sample(const Tally *tally, const char *label, SampleSet *samples
         samples_add(samples, &sample);
 }
 
-static bool read_report(const json_t *report, const char *label, SampleSet *samples, Error *error)
+static bool read_report(const json_t *report, const char *label, SampleSet *samples,
+                        bool *any_buffered, Error *error)
 {
     const json_t *jobs = json_object_get(report, "jobs"), *job;
     if (!json_get_text(report, "fio version") || !json_is_array(jobs))
@@ -80,6 +102,11 @@ static bool read_report(const json_t *report, const char *label, SampleSet *samp
     size_t index;
     json_array_foreach (jobs, index, job) {
         bool sequential = is_sequential(report, job);
+        *any_buffered |= is_buffered(report, job);
+        if (cap_of(report, job))
+            return bad_input(
+                error, "job %zu was held back by \"%s\", so it does not show the pool's speed",
+                index + 1, cap_of(report, job));
         if (json_get_count(job, "error"))
             return bad_input(error, "job %zu failed, with error %zu", index + 1,
                              json_get_count(job, "error"));
@@ -95,7 +122,8 @@ static bool read_report(const json_t *report, const char *label, SampleSet *samp
     return true;
 }
 
-bool fio_read(const char *text, const char *label, SampleSet *samples, Error *error)
+bool fio_read(const char *text, const char *label, SampleSet *samples, bool *any_buffered,
+              Error *error)
 {
     size_t before = samples->count, line = 1, reports = 0;
     for (const char *at = text; *at; at = text_next_line(at), line++) {
@@ -106,7 +134,7 @@ bool fio_read(const char *text, const char *label, SampleSet *samples, Error *er
         if (!report)
             return bad_input(error, "%s:%zu: the JSON is cut short or broken: %s", label,
                              line + (size_t)fmax(fault.line - 1, 0), fault.text);
-        if (!read_report(report, label, samples, error))
+        if (!read_report(report, label, samples, any_buffered, error))
             return error_at(error, "%s:%zu", label, line);
         reports++;
         for (const char *end = at + fault.position; at + 1 < end; at++)

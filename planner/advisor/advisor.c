@@ -58,6 +58,7 @@ static void publish_part(const Work *work, Part *part, Search *search)
 {
     (void)work;
     search->share = 1;
+    search->was_hurried = part->was_hurried;
     schedule_adopt(&search->unbought, &part->unbought);
     AUTO(verdict_free)
     Verdict verdict = verdict_of(search, &part->schedule, part->purchase_names.items);
@@ -125,6 +126,7 @@ static void take_part(Plan *plan, Part *part)
     add_outcome(&plan->without_action, &own->without_action);
     add_outcome(&plan->with_plan, &own->with_plan);
     plan->spend += own->spend;
+    plan->broken_rules += own->broken_rules;
     plan->real_money &= own->real_money;
     plan->keeps_earlier &= part->keeps_earlier;
     plan->was_cut_short |= part->was_hurried;

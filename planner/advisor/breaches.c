@@ -95,7 +95,8 @@ static void name_lateness(const Verdict *verdict, size_t pool, const Stays *stay
     Time full = rules_first_overflow(verdict->schedule, pool);
     for (size_t i = 0; i < stays->count; i++)
         emptied = time_max(emptied, stays->items[i].leaves);
-    if (date > start && emptied > date && emptied != END_OF_TIME)
+    if (date != END_OF_TIME && emptied > (date > start ? date : start + HOUR) &&
+        emptied != END_OF_TIME)
         sentences_add(&plan->problems, "%s must be empty %s, and its last move ends on %s.",
                       pool_name(verdict, pool), deadline_phrase(verdict, pool).text,
                       verdict_moment(verdict, emptied).text);

@@ -209,6 +209,7 @@ double findings_add(const Verdict *verdict, Plan *plan)
     double nearness = 0;
     for (size_t pool = 0; pool < schedule_pool_count(verdict->schedule); pool++)
         breaches_name(verdict, pool, plan);
+    plan->broken_rules = plan->problems.count;
     if (verdict->planned.total.loss <= 0) {
         plan->nearest_risk = nearest_risk(verdict, &nearness);
     } else if (plan->real_money) {

@@ -13,6 +13,7 @@ typedef enum {
     PINNED,
     UNSIZED,
     OWN_PATH,
+    TIED,
     NO_OTHER_POOL, /* from here on, a purchase could help */
     SAME_PATH,
     RETIRING,
@@ -35,6 +36,8 @@ static const struct {
     [PINNED] = {"", " is pinned", " are pinned"},
     [UNSIZED] = {"", " has no size", " have no size"},
     [OWN_PATH] = {"", " crosses it from any pool", " cross it from any pool"},
+    [TIED] = {"together_with ties ", " to a workload that cannot move",
+              " to workloads that cannot move"},
     [NO_OTHER_POOL] = {"there is no other pool for ", "", ""},
     [SAME_PATH] = {"", " would cross it from every other pool too",
                    " would cross it from every other pool too"},
@@ -50,6 +53,15 @@ static const struct {
     [NOT_ENOUGH] = {"moving ", " would not be enough", " would not be enough"},
 };
 
+/* Those that would have to go along; itself among them. */
+static Indices party_of(const Schedule *schedule, const size_t *tenant)
+{
+    const Indices *group = &schedule->problem->tenants[*tenant].workload->together;
+    return group->count && rules_parted_from(schedule, *tenant) == NO_INDEX
+               ? *group
+               : (Indices){(size_t *)tenant, 1};
+}
+
 static Obstacle obstacle_to(const Schedule *schedule, const Trouble *trouble, Move move,
                             Time settled)
 {
@@ -57,13 +69,16 @@ static Obstacle obstacle_to(const Schedule *schedule, const Trouble *trouble, Mo
     const Hardware *hardware = pool_hardware(schedule, move.to);
     if (path_crosses(problem, hardware->path, trouble->component))
         return SAME_PATH;
-    if (!tenant_may_enter(&problem->tenants[move.tenant], hardware))
-        return hardware->retire_by == END_OF_TIME ? WRONG_TIER : RETIRING;
+    Indices party = party_of(schedule, &move.tenant);
+    double bytes = 0;
+    for (size_t i = 0; i < party.count; i++) {
+        if (!tenant_may_enter(&problem->tenants[party.items[i]], hardware))
+            return hardware->retire_by == END_OF_TIME ? WRONG_TIER : RETIRING;
+        bytes += tenant_bytes(problem, &problem->tenants[party.items[i]], END_OF_TIME);
+    }
     if (isnan(hardware->capacity_bytes) || !(hardware->judged || trouble->is_breach))
         return UNKNOWN_POOL;
-    if (rules_breach(schedule, move.to).excess_bytes +
-            tenant_bytes(problem, &problem->tenants[move.tenant], END_OF_TIME) >
-        0)
+    if (rules_breach(schedule, move.to).excess_bytes + bytes > 0)
         return NO_ROOM;
     Time start = time_max(settled, rules_earliest_arrival(schedule, move.tenant, move.to));
     if (start == END_OF_TIME)
@@ -86,6 +101,10 @@ static Obstacle obstacle_of(const Schedule *schedule, const Trouble *trouble, si
         return OWN_PATH;
     if (!tenant->movable)
         return tenant->workload->pinned ? PINNED : UNSIZED;
+    Indices party = party_of(schedule, &index);
+    for (size_t i = 0; i < party.count; i++)
+        if (!schedule->problem->tenants[party.items[i]].movable)
+            return TIED;
     Time settled;
     Move move = {.tenant = index, .from = tenant_home(schedule, index, &settled)};
     Obstacle furthest = NO_OTHER_POOL;
@@ -197,6 +216,10 @@ static void add_purchase_clause(Buffer *text, const Verdict *verdict, const Trou
 
 void obstacles_add(Buffer *text, const Verdict *verdict, const Trouble *trouble)
 {
+    if (verdict->search->was_hurried && !trouble->is_breach) {
+        buffer_add(text, " With more time, the search might mend it.");
+        return;
+    }
     AUTO_FREE Obstacle *obstacles = NEW(Obstacle, trouble->tenants.count);
     double smallest = INFINITY; /* of those that a purchase could take */
     for (size_t i = 0; i < trouble->tenants.count; i++) {

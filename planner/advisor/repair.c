@@ -1,11 +1,13 @@
 #include "planner/advisor/repair.h"
 
 #include "common/memory.h"
+#include "common/numbers.h"
 #include "planner/advisor/copy_timing.h"
 #include "planner/advisor/rules.h"
 
 /* Prompt, and leaves the pools most of their time. */
 #define REPAIR_SPEED 0.25
+enum { MOST_MAKING_WAY = 6, MOST_POOLS_ASKED = 24, ENOUGH_WAYS = 4 };
 
 typedef struct {
     Search *search;
@@ -62,7 +64,9 @@ static bool add_moves(Schedule *schedule, Remedy remedy)
         Move move = {.tenant = group.items[i],
                      .from = tenant_home(schedule, group.items[i], &settled),
                      .to = remedy.to,
-                     .purpose = group.items[i] == remedy.tenant ? remedy.purpose : FOR_COMPANY};
+                     .purpose = group.items[i] == remedy.tenant || remedy.purpose == FOR_GAIN
+                                    ? remedy.purpose
+                                    : FOR_COMPANY};
         if (move.from == move.to) {
             if (rules_eviction(schedule->problem, move.tenant, pool_hardware(schedule, move.to)) !=
                 FOR_GAIN)
@@ -143,13 +147,28 @@ static size_t move_out(const Repair *repair, Schedule *schedule, size_t pool)
     return schedule->move_count - before;
 }
 
-/* The cheapest item that mends the pool, or else the cheapest that helps. */
-static bool buy_room(const Repair *repair, Schedule *schedule, size_t pool)
+/* The schedules that were tried for one pool. */
+typedef struct {
+    Schedule best;
+    double least;
+} Contest;
+
+/* Takes `trial` over if it is the best so far. Mending the pool outweighs any cost. */
+static void enter_trial(const Repair *repair, Schedule *trial, size_t pool, Contest *contest)
 {
-    Search *search = repair->search;
-    const Problem *problem = search->problem;
-    AUTO(schedule_free) Schedule best = {.problem = problem};
-    double least = INFINITY;
+    const Problem *problem = repair->search->problem;
+    double cost = schedule_cost(repair->search, trial, problem->window) +
+                  (is_broken(repair, trial, pool) ? problem->max_utility + problem->budget : 0);
+    if (cost < contest->least) {
+        contest->least = cost;
+        schedule_adopt(&contest->best, trial);
+    }
+}
+
+static void try_purchases(const Repair *repair, const Schedule *schedule, size_t pool,
+                          Contest *contest)
+{
+    const Problem *problem = repair->search->problem;
     for (size_t item = 0; item < problem->site->catalog_count; item++) {
         if (!rules_allow_purchase(schedule, item))
             continue;
@@ -160,17 +179,62 @@ static bool buy_room(const Repair *repair, Schedule *schedule, size_t pool)
             continue;
         trial.purchases[schedule->purchase_count].purpose =
             trial.moves[schedule->move_count].purpose;
-        double cost =
-            schedule_cost(search, &trial, problem->window) +
-            (is_broken(repair, &trial, pool) ? problem->max_utility + problem->budget : 0);
-        if (cost < least) {
-            least = cost;
-            schedule_adopt(&best, &trial);
+        enter_trial(repair, &trial, pool, contest);
+    }
+}
+
+/* Moves the largest of a pool's first tenants that has anywhere to go. */
+static bool make_way(Search *search, Schedule *schedule, size_t pool, size_t avoided)
+{
+    const Problem *problem = search->problem;
+    Remedy best = {.score = INFINITY};
+    for (size_t i = 0; i < problem->residents[pool].count; i++) {
+        Remedy remedy = {.tenant = problem->residents[pool].items[i]};
+        double bytes = problem->tenants[remedy.tenant].bytes;
+        Time settled;
+        if (tenant_home(schedule, remedy.tenant, &settled) != pool ||
+            (isfinite(best.score) && bytes <= problem->tenants[best.tenant].bytes))
+            continue;
+        Remedy own = {.score = INFINITY};
+        for (; remedy.to < schedule_pool_count(schedule); remedy.to++) {
+            remedy.score = remedy.to == pool || remedy.to == avoided
+                               ? INFINITY
+                               : score_of(search, schedule, remedy, 1);
+            own = remedy.score < own.score ? remedy : own;
+        }
+        best = isfinite(own.score) ? own : best;
+    }
+    return isfinite(best.score) && add_moves(schedule, best);
+}
+
+static void try_making_way(const Repair *repair, const Schedule *schedule, size_t pool,
+                           Contest *contest)
+{
+    size_t pools = repair->search->problem->site->pool_count, helpful = 0;
+    for (size_t other = 0; other < size_min(pools, MOST_POOLS_ASKED) && helpful < ENOUGH_WAYS;
+         other++) {
+        AUTO(schedule_free) Schedule trial = schedule_copy(schedule);
+        for (int moved = 0; other != pool && moved < MOST_MAKING_WAY &&
+                            make_way(repair->search, &trial, other, pool);
+             moved++) {
+            if (move_out(repair, &trial, pool)) {
+                enter_trial(repair, &trial, pool, contest);
+                helpful++;
+                break;
+            }
         }
     }
-    if (isfinite(least))
-        schedule_adopt(schedule, &best);
-    return isfinite(least);
+}
+
+/* The cheapest way that mends the pool, or else the cheapest that helps. */
+static bool find_room(const Repair *repair, Schedule *schedule, size_t pool)
+{
+    Contest contest = {.least = INFINITY};
+    try_making_way(repair, schedule, pool, &contest);
+    try_purchases(repair, schedule, pool, &contest);
+    if (isfinite(contest.least))
+        schedule_adopt(schedule, &contest.best);
+    return isfinite(contest.least);
 }
 
 static void mend_pools(const Repair *repair, Schedule *schedule)
@@ -182,7 +246,7 @@ static void mend_pools(const Repair *repair, Schedule *schedule)
         for (size_t pool = 0; pool < pools; pool++)
             added += move_out(repair, schedule, pool);
         for (size_t pool = 0; pool < pools && !added; pool++)
-            added += is_broken(repair, schedule, pool) && buy_room(repair, schedule, pool);
+            added += is_broken(repair, schedule, pool) && find_room(repair, schedule, pool);
     }
 }
 

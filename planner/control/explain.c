@@ -39,9 +39,9 @@ static char *explain_for_ward(const Zone *zone, const Client *client)
                            "least cost (confidence %.0f%%).",
                            ward, own, percent);
     case CAUSE_FALLBACK:
-        return format_text("%s, and %s. The pool's model cannot yet say what cut would mend that "
-                           "(confidence %.0f%%), so it is cut in steps.",
-                           ward, own, percent);
+        return format_text("%s, and %s. The pool's model gives no cut that can be trusted to mend "
+                           "that, so it is cut in steps.",
+                           ward, own);
     case CAUSE_PRECAUTION:
         return format_text("%s, but the load is rising, and it would not with a higher limit. %s.",
                            ward, own);

@@ -158,6 +158,10 @@ static void adopt_client(const LiveControl *live, const LiveControl *earlier, Cl
     const ControlSettings *old_settings = &earlier->by_pool[old->workload->pool]->settings;
     client->seen = old->seen;
     client->track = old->track;
+    /* What did not help under one controller, or for one goal, may under another. */
+    if (old_settings->controller != settings->controller ||
+        old->workload->goal_s != client->workload->goal_s)
+        client->track.futility = (Futility){0};
     if (old_settings->controller != settings->controller)
         return;
     memcpy(client->memory, old->memory, controller_of(settings)->client_bytes);

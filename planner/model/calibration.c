@@ -94,7 +94,8 @@ static void add_assumptions(Linear *program, const Coverage *coverage, Sentences
         sentences_add(notes, "All requests were of about one size, so the bandwidth is a guess.");
     }
     if (!coverage->depths)
-        sentences_add(notes, "All loads were of about one depth, so the idle latency is a guess.");
+        sentences_add(notes, "All loads were of about one depth, so the idle latency and the most "
+                             "IOPS are guesses.");
     if (!coverage->depths)
         program->variables[IDLE].bounds.high = LEAST_IDLE_SHARE;
 }

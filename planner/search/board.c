@@ -174,7 +174,8 @@ Board board_make(const Schedule *repairs)
     for (size_t t = 0; t < problem->tenant_count; t++)
         join_unit(&board, t);
     for (size_t i = 0; i < repairs->move_count; i++)
-        note_repair(&board, &repairs->moves[i]);
+        if (repairs->moves[i].purpose != FOR_GAIN)
+            note_repair(&board, &repairs->moves[i]);
     sort_into_classes(&board);
     return board;
 }

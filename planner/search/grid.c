@@ -137,7 +137,8 @@ Grid grid_make(const Problem *problem)
     Grid grid = {.problem = problem};
     cut_cells(&grid);
     size_t lines = problem->line_count - first_costed_line(problem);
-    grid.width = (int)size_max(size_min(lines, MOST_COLUMNS / (size_t)grid.cell_count), 1);
+    grid.width =
+        (int)size_max(size_min(lines, MOST_COLUMNS / size_max((size_t)grid.cell_count, 1)), 1);
     grid.block_count = (grid.cell_count * grid.width + LANES - 1) / LANES;
     fill_columns(&grid, lines);
     find_twins(&grid);

@@ -36,7 +36,11 @@ static void shorten(Search *search, Schedule *schedule, size_t index)
     double least = loss_with(search, schedule, index, old) + 2 * slack;
     for (size_t i = 0; i < 2 * COUNT_OF(speeds) && least > slack; i++) {
         Move trial = move_at_speed(schedule, old, speeds[i / 2], old.copy.start);
+        /* A group starts as one. */
+        if (i % 2 && !tenant_moves_alone(&search->problem->tenants[old.tenant]))
+            continue;
         if (i % 2)
+
             move_start_at(schedule->problem, &trial,
                           old.copy.start + old.copy.end - trial.copy.end);
         double loss = loss_with(search, schedule, index, trial);

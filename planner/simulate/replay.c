@@ -36,7 +36,7 @@ void replay_advance(Replay *replay, Time from, Time to)
             bool is_within = sample->time >= replay->origin + from;
             sum += is_within ? sample->iops : 0;
             count += is_within;
-            replay->iops = count ? sum / count : sample->iops;
+            replay->iops = count > 0 ? sum / count : sample->iops;
             replay->io = sample->iops > 0 ? sample_mix(sample, &replay->io) : replay->io;
         }
         if (replay->period && replay->next == replay->run.count) {

@@ -56,6 +56,8 @@ static bool read_fault(Document *document, const Site *site, Fault *fault)
     document->key = fault_names[fault->kind];
     if (!read_subject(document, subject, site, fault))
         return false;
+    if (fault->kind == FAULT_SILENT && !isnan(fault->factor))
+        return node_fail(document, root, "a silence has no \"factor\"");
     if (fault->kind != FAULT_SILENT && isnan(fault->factor))
         return node_fail(document, root, "a fault of this kind needs a \"factor\"");
     return fault->kind != FAULT_SLOW || fault->factor > 0 ||

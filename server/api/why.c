@@ -72,7 +72,8 @@ static void say_limit(Case *it)
     else
         sentences_add(&it->lines, "%s has no limit from Headroom.%s", name,
                       it->is_binding
-                          ? " A time share, or a limit that was set on its host, holds it back."
+                          ? " Its last sample shows it held back: by a time share, a limit that "
+                            "was set on its host, or one that has just been lifted."
                           : "");
 }
 

@@ -101,7 +101,8 @@ static bool add_change_of_rule(const char *pool, const json_t *before, const jso
     json_object_foreach (json_object_get(before, "workloads"), name, entry)
         if (!is_watching(before) && !isnan(level_of(entry)))
             events_add(events, pool, name, "lifted the limit",
-                       "Automation was paused, or the site's \"control\" changed.");
+                       is_watching(verdict) ? "The controller now only watches."
+                                            : "The pool has another controller now.");
     return true;
 }
 

@@ -14,7 +14,10 @@ void request_log_add(RequestLog *log, const char *name)
                             LONGEST_RUN + HOUR};
     for (char *rest; *text; text = text_next_line(text)) {
         size_t index = (size_t)(strtoll(text, &rest, 10) / 1000 - log->first);
-        cr_assert_lt(index, log->count);
+        if (index >= log->count || !log->seconds) {
+            cr_assert_fail("a request is outside the run");
+            return;
+        }
         log->seconds[index].requests++;
         log->seconds[index].latency_s += (double)strtoll(rest + 1, NULL, 10) / 1e9;
     }

@@ -32,6 +32,7 @@ Test(calibrate, it_recovers_a_spec_from_old_and_new_reports_among_other_lines)
     assert_prints(HEADROOM("calibrate", reads, writes),
                   "spec: {latency: 0.5ms, read_iops: 8000, write_iops: 2000, bandwidth: 400MiB/s}");
     assert_prints(HEADROOM("calibrate", reads), "No load had random writes");
+    assert_prints(HEADROOM("calibrate", reads), "lacked direct=1");
 }
 
 Test(calibrate, jobs_that_ran_together_are_one_load)
@@ -56,6 +57,10 @@ Test(calibrate, bad_input_names_its_cause)
     assert_refused(
         HEADROOM("calibrate", scratch_file("e", REPORT("{\"read\": {\"iops\": 5, \"bw\": 20}}"))),
         2, "lacks the rate, bandwidth or latency");
+    assert_refused(
+        HEADROOM("calibrate",
+                 scratch_file("f", REPORT("{\"job options\": {\"rate_iops\": \"100\"}}"))),
+        2, "held back by \"rate_iops\"");
     assert_refused(HEADROOM("calibrate", "--directory", scratch_path("absent")), 2,
                    "cannot make a scratch file");
     assert_refused(HEADROOM("calibrate", "--directory", "/", "--size", "1PiB"), 2,

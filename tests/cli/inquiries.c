@@ -65,6 +65,10 @@ Test(inquiries, compare_gives_the_plan_for_each_window_with_each_budget)
     cr_assert_eq(predicted(json_array_get(plans, 1), "spend"), 0);
     cr_assert_lt(predicted(last, "expected_cost"),
                  predicted(json_array_get(plans, 2), "expected_cost"));
+    cr_assert_eq(count_of(output_of(HEADROOM("compare", site, "--what-if", "lose: p", "--what-if",
+                                             "lose: q", "--budget", "0", "--budget", "20")),
+                          "BREAKS 2 RULES"),
+                 1);
     assert_prints(HEADROOM("compare", site, ASKED, "--budget", "0", "--budget", "20"), "shelf");
 }
 

@@ -55,20 +55,21 @@ static void rescue(Zone *zone, Memory *memory)
 {
     double latency_s = zone->ward->seen.latency_s, goal_s = zone->ward->workload->goal_s;
     bool has_course = memory->feedback.progress > 0 && memory->feedback.progress < 1;
-    bool drains = latency_s < DRAINING * memory->last_latency_s && zone_is_holding(zone) &&
-                  !(has_course && is_confident(zone));
+    bool drains = latency_s < DRAINING * memory->last_latency_s && zone_is_holding(zone);
     if (!memory->missed_for)
         note_first_miss(zone, memory);
-    memory->missed_for += memory->missed_for < LONG;
+    /* Nothing was cut while it watched, so those intervals are no reason for a deeper cut. */
+    memory->missed_for =
+        zone_is_watching(zone) ? 1 : memory->missed_for + (memory->missed_for < LONG);
     memory->met_for = memory->no_queue_for = 0;
     memory->last_latency_s = latency_s;
     zone->is_cornered = !fallback_has_candidate(zone);
-    if (drains ||
+    if ((drains && !(has_course && is_confident(zone))) ||
         (is_confident(zone) &&
          feedback_steer(zone, &memory->feedback, BASE_CAUTION + memory->caution, CAUSE_SOLVED)))
         return;
     memory->feedback.progress = 0;
-    if (memory->missed_for > 1 || latency_s > 2 * goal_s)
+    if (!drains && (memory->missed_for > 1 || latency_s > 2 * goal_s || zone_is_watching(zone)))
         fallback_throttle(zone, memory->missed_for);
 }
 

@@ -115,10 +115,10 @@ static void centre_gains(Linear *program)
 {
     double sum = 0, count = 0;
     for (size_t i = 0; i < program->variable_count; i++) {
-        sum += program->variables[i].gain ? log(fabs(program->variables[i].gain)) : 0;
+        sum += program->variables[i].gain != 0 ? log(fabs(program->variables[i].gain)) : 0;
         count += program->variables[i].gain != 0;
     }
-    double factor = count ? exp(-sum / count) : 1;
+    double factor = count > 0 ? exp(-sum / count) : 1;
     for (size_t i = 0; i < program->variable_count; i++)
         program->variables[i].gain *= factor;
 }

@@ -84,6 +84,35 @@ Test(placement, a_pool_is_emptied_by_its_date_or_the_plan_says_why_not)
     }
 }
 
+Test(placement, a_repair_makes_room_before_it_buys_any)
+{
+    EACH_PLANNER(planner)
+    {
+        AUTO(plan_free)
+        Plan plan = plan_by(
+            *planner,
+            "budget: 50\ncatalog: [{name: shelf, cost: 50, tier: flash, capacity: 1TB, " SPEC
+            "}]\npools:\n" POOL("old", "capacity: 1TB, tier: flash, retire_by: 2026-01-20")
+                POOL("fast", "capacity: 100GB, tier: flash")
+                    POOL("bulk", "capacity: 1TB") "workloads:\n" IDLE("db", "old",
+                                                                      "size: 80GB, tiers: [flash]")
+                        IDLE("web", "fast", "size: 40GB"),
+            NULL);
+        cr_assert(plan.spend == 2 && !plan.broken_rules);
+        cr_assert_str_eq(find_action(&plan, ACTION_MIGRATE, "web")->reason,
+                         "makes way on fast for a later move");
+    }
+}
+
+Test(placement, a_pinned_companion_is_named_as_what_keeps_a_workload_on_a_retired_pool)
+{
+    AUTO(plan_free)
+    Plan plan =
+        plan_of(RETIRING("2026-01-15") IDLE("b", "old", "pinned: true, together_with: [a]"));
+    cr_assert_eq(plan.broken_rules, 2);
+    assert_contains(plan.problems.items[0], "together_with ties a to a workload that cannot move");
+}
+
 #define TIERED                                                                                     \
     "margin: 0\npools:\n" POOL("p", "capacity: 1TB, tier: disk")                                   \
         POOL("q", "capacity: 1TB, tier: flash")
@@ -152,6 +181,9 @@ Test(placement, rules_that_cannot_be_meant_are_refused_with_their_line)
     static const char *const cases[][2] = {
         {"{name: a, pool: p, tiers: [flsh]}",
          "site:6: workload \"a\" allows unknown tier \"flsh\""},
+        {"{name: a, pool: p, tiers: [disk]}\n- {name: b, pool: q, tiers: [flash], together_with: "
+         "[a]}",
+         "site:7: workload \"b\" allows no tier that all its companions do"},
         {"{name: a, pool: p, tiers: []}", "allows no tier"},
         {"{name: a, pool: p, growth: 5GiB}", "site:6: growth \"5GiB\" is not a size for each"},
         {"{name: a, pool: p, growth: 5GiB/m}", "is not a size for each hour or more"},

@@ -76,6 +76,19 @@ Test(safety, on_a_failed_disk_throttling_is_undone_with_an_alert_and_resumes_onc
     }
 }
 
+Test(safety, a_goal_that_was_given_up_is_taken_up_again_once_it_is_changed)
+{
+    AUTO_TRIAL trial =
+        trial_begin(site_with(""), "chameleon",
+                    (Conditions){1, 0.03, .faults = {"slow: a, at: 5s, factor: 10"}});
+    trial_run(trial, 30);
+    cr_assert(client_of(trial, "victim")->track.futility.is_given_up);
+    Site *site = simulation_edit(&trial->simulation);
+    site->workloads[names_find(&site->workload_names, "victim")].goal_s *= 30;
+    trial_apply(trial, site);
+    cr_assert(!client_of(trial, "victim")->track.futility.is_given_up);
+}
+
 Test(safety, time_in_a_throttle_is_no_latency)
 {
     Sample sample = sample_unknown();
@@ -150,7 +163,7 @@ Test(safety, wild_readings_give_sane_limits)
             EACH_CLIENT (client, zone_of(trial)) {
                 double f[8];
                 for (size_t i = 0; i < COUNT_OF(f); i++)
-                    f[i] = figures[(size_t)random_between(&random, 0, COUNT_OF(figures) - (i < 2))];
+                    f[i] = figures[random_below(&random, COUNT_OF(figures) - (i < 2))];
                 client->may_limit = true;
                 client_observe(client,
                                &(Reading){f[0] > 0, f[1], f[2], f[3], f[4], f[5], f[6], f[7]}, 1);
