@@ -8,6 +8,7 @@
 #include "cli/planning.h"
 #include "common/console/terminal.h"
 #include "common/memory.h"
+#include "common/textfile.h"
 
 enum { POLL_NS = 100 * 1000 * 1000 };
 
@@ -48,12 +49,14 @@ static bool read_earlier(const Arguments *arguments, Plan *plan, Error *error)
     const char *path = argument(arguments, "earlier");
     if (!arguments->operand_count)
         return bad_input(error, "--earlier goes with a site file; the server knows its own plans");
-    AUTO_JSON json_t *json = json_read_file(path, error);
+    AUTO(buffer_free) Buffer text = {0};
+    if (!textfile_read(path, &text, error))
+        return false;
+    AUTO_JSON json_t *json = json_parse(text.data, text.length, error);
     if (json && plan_from_json(json, plan, error))
         return true;
     error->kind = ERROR_BAD_INPUT;
-    if (json)
-        (void)error_at(error, "%s:1", path);
+    (void)error_at(error, "%s", path);
     return hint(error, "give --earlier what \"headroom plan --json\" printed");
 }
 

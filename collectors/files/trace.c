@@ -78,6 +78,14 @@ static bool read_request(char *const *cells, size_t count, Trace *trace, Error *
     return true;
 }
 
+static bool has_number(char *const *cells, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (number_parse(cells[i], &(double){0}))
+            return true;
+    return false;
+}
+
 /* A header is passed over, and so are comments and blank lines. */
 static bool read_requests(char *text, const char *path, Trace *trace, Error *error)
 {
@@ -88,7 +96,7 @@ static bool read_requests(char *text, const char *path, Trace *trace, Error *err
         if (!line[strspn(line, " \t,")] || *line == '#')
             continue;
         size_t count = split(line, cells);
-        if (!trace->layout && !number_parse(cells[0], &(double){0}) && passed_over++ < 2)
+        if (!trace->layout && !has_number(cells, count) && passed_over++ < 2)
             continue;
         if (!read_request(cells, count, trace, error))
             return error_at(error, "%s:%zu", path, number);

@@ -88,13 +88,12 @@ static void name_misplaced(const Verdict *verdict, size_t tenant, size_t pool, P
 }
 
 /* The moves mend it in the end, but not in time. */
-static void name_lateness(const Verdict *verdict, size_t pool, const Stays *stays, Plan *plan)
+static void name_lateness(const Verdict *verdict, size_t pool, Plan *plan)
 {
-    Time start = verdict->problem->window.start, emptied = start;
+    Time start = verdict->problem->window.start, emptied = rules_emptied(verdict->schedule, pool);
     Time date = pool_hardware(verdict->schedule, pool)->retire_by;
     Time full = rules_first_overflow(verdict->schedule, pool);
-    for (size_t i = 0; i < stays->count; i++)
-        emptied = time_max(emptied, stays->items[i].leaves);
+
     if (date != END_OF_TIME && emptied > (date > start ? date : start + HOUR) &&
         emptied != END_OF_TIME)
         sentences_add(&plan->problems, "%s must be empty %s, and its last move ends on %s.",
@@ -113,7 +112,7 @@ void breaches_name(const Verdict *verdict, size_t pool, Plan *plan)
     if (breach.excess_bytes > 0)
         name_excess(verdict, pool, breach.excess_bytes, plan);
     else
-        name_lateness(verdict, pool, &stays, plan);
+        name_lateness(verdict, pool, plan);
     for (size_t i = 0; breach.misplaced && i < stays.count; i++)
         if (stays.items[i].leaves == END_OF_TIME)
             name_misplaced(verdict, stays.items[i].tenant, pool, plan);

@@ -67,7 +67,7 @@ static void add_wait(Buffer *text, const Verdict *verdict, const Crowd *crowd, c
     if (ready > crowd->sum.trouble.start) {
         const CatalogItem *item =
             &site->catalog[verdict->schedule->purchases[move->to - site->pool_count].item];
-        if (ready == verdict->problem->window.start + item_lead_time(item))
+        if (verdict->problem->window.start + item_lead_time(item) > crowd->sum.trouble.start)
             buffer_format(text, ", and they wait for %s, which has a lead time of %s",
                           pool_name(verdict, move->to), duration_phrase(item->lead_time_s).text);
     }

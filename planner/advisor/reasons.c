@@ -107,7 +107,7 @@ static char *repair_reason(const Verdict *verdict, const Move *move)
                                tenant_name(verdict, apart->items[i]), pool);
     const Schedule idle = {.problem = problem};
     Time full = rules_first_overflow(&idle, move->from);
-    if (full > problem->window.start)
+    if (full > problem->window.start && full != END_OF_TIME)
         return format_text("%s would be full on %s", pool, verdict_moment(verdict, full).text);
     Breach breach = rules_breach(&idle, move->from);
     return format_text("%s holds %s more than its capacity", pool,

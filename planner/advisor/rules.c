@@ -256,12 +256,30 @@ Time rules_first_overflow(const Schedule *schedule, size_t pool)
     return over;
 }
 
+Time rules_emptied(const Schedule *schedule, size_t pool)
+{
+    AUTO(stays_free) Stays stays = pool_stays(schedule, pool);
+    Time emptied = schedule->problem->window.start;
+    for (size_t i = 0; i < stays.count; i++)
+        emptied = time_max(emptied, stays.items[i].leaves);
+    return emptied;
+}
+
+/* It is still in use on its retirement date, or is past its capacity at some time. */
+static bool is_late(const Schedule *schedule, size_t pool)
+{
+    Time date = pool_hardware(schedule, pool)->retire_by;
+    return (date <= schedule->problem->window.end && rules_emptied(schedule, pool) > date) ||
+           rules_first_overflow(schedule, pool) != END_OF_TIME;
+}
+
 bool rules_mend_as_much(const Schedule *schedule, const Schedule *other)
 {
     for (size_t pool = 0; pool < schedule->problem->site->pool_count; pool++) {
         Breach own = rules_breach(schedule, pool), its = rules_breach(other, pool);
         if ((own.excess_bytes > 0 && its.excess_bytes <= 0) || own.misplaced > its.misplaced ||
-            (own.together[0] != NO_INDEX && its.together[0] == NO_INDEX))
+            (own.together[0] != NO_INDEX && its.together[0] == NO_INDEX) ||
+            (is_late(schedule, pool) && !is_late(other, pool)))
             return false;
     }
     return true;

@@ -35,5 +35,7 @@ size_t rules_parted_from(const Schedule *schedule, size_t tenant);
 Purpose rules_eviction(const Problem *problem, size_t tenant, const Hardware *hardware);
 /* When the pool is first past its capacity, or END_OF_TIME. */
 Time rules_first_overflow(const Schedule *schedule, size_t pool);
-/* Whether `schedule` leaves no breach that `other` mends. */
+/* When its last tenant has left, or END_OF_TIME. */
+Time rules_emptied(const Schedule *schedule, size_t pool);
+/* Whether `schedule` leaves no breach that `other` mends, and misses no deadline that it meets. */
 bool rules_mend_as_much(const Schedule *schedule, const Schedule *other);

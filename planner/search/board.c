@@ -64,6 +64,18 @@ static void note_repair(Board *board, const Move *repair)
     unit->is_movable = true;
 }
 
+static void find_bulks(Board *board)
+{
+    double least = INFINITY, most = 0;
+    for (Unit *unit = board->units; unit < board->units + board->unit_count; unit++) {
+        unit->bulk = unit->is_movable ? unit_bytes(board, unit, 0) : NAN;
+        least = fmin(least, unit->bulk);
+        most = fmax(most, unit->bulk);
+    }
+    for (Unit *unit = board->units; unit < board->units + board->unit_count; unit++)
+        unit->bulk = known_or((unit->bulk - least) / most, 0);
+}
+
 static Outline outline_of(const Tenant *tenant)
 {
     const Tier *met = &tenant->tiers.items[0], *next = &tenant->tiers.items[1];
@@ -176,6 +188,7 @@ Board board_make(const Schedule *repairs)
     for (size_t i = 0; i < repairs->move_count; i++)
         if (repairs->moves[i].purpose != FOR_GAIN)
             note_repair(&board, &repairs->moves[i]);
+    find_bulks(&board);
     sort_into_classes(&board);
     return board;
 }

@@ -8,6 +8,7 @@ typedef struct {
     Indices tenants;
     int home;
     double reserve;
+    double bulk; /* from 0 for the smallest that can move, up to 1 */
     bool is_movable, has_rivals;
     /* If a repair takes it from home: why, and the boundary by which it should have left. */
     Purpose purpose;

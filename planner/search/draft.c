@@ -7,6 +7,7 @@
 
 /* Of a move's charge, for one that ends with the window. Of two equal plans, the sooner is done. */
 #define DELAY_CHARGE 0.002
+#define BULK_CHARGE 0.5 /* likewise, so that a large copy must gain more than a small one */
 #define WORK_OF_A_TRY 40
 
 static const Hardware *hardware_at(const Draft *draft, int place)
@@ -62,7 +63,8 @@ static double route_charge(const Draft *draft, int unit, const Route *route)
     const Unit *own = &board->units[unit];
     double charge = 0, length = grid_seconds(&board->grid, 0, board->grid.cell_count);
     for (int i = 0; i < route->count; i++)
-        charge += 1 + DELAY_CHARGE * grid_seconds(&board->grid, 0, route->hops[i].end) / length;
+        charge += 1 + BULK_CHARGE * own->bulk +
+                  DELAY_CHARGE * grid_seconds(&board->grid, 0, route->hops[i].end) / length;
     charge *= board->move_charge * (double)own->tenants.count;
     if (own->purpose == FOR_GAIN || (route->count && route->hops[0].end <= own->leave_by))
         return charge;

@@ -30,6 +30,7 @@ Test(trace, a_bad_line_is_refused_with_its_number)
         {"", "trace:1"},
         {"0,0,4096,R,0\n0,0,4096", "trace:2: it has 3 cells"},
         {"0,0,4096,R,0\n0,0,-1,R,1", "trace:2: its size \"-1\""},
+        {"n/a,0,4096,R,0\n0,0,4096,R,1", "trace:1: its disk \"n/a\""},
         {"0,0,4096,trim,0", "neither a read nor a write"},
         {"0,0,4096,R,0\n0,0,4096,R,1e9", "more than a year"},
     };

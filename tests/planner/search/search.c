@@ -177,3 +177,22 @@ Test(search, on_a_small_site_it_tries_every_placement)
     AUTO(plan_free) Plan plan = plan_as_asked(text.data, NULL, (PlanRequest){.effort = 0.01});
     cr_assert_lt(plan.with_plan.loss, 1);
 }
+
+Test(search, an_earlier_plan_that_would_miss_a_new_deadline_is_not_kept)
+{
+    Action move = {.kind = ACTION_MIGRATE,
+                   .start = MONDAY + 9 * DAY,
+                   .workload = "a",
+                   .from = "old",
+                   .to = "p",
+                   .bytes_per_second = 25e6};
+    for (int day = 10; day <= 20; day += 10) {
+        const char *site = text_of(ONE_POOL "- {name: old, retire_by: 2026-01-%d, " SPEC
+                                            "}\nworkloads:\n" SIZED("a", "old", "1", STEADY("9")),
+                                   day);
+        AUTO(plan_free)
+        Plan plan = plan_as_asked(
+            site, NULL, (PlanRequest){.earlier = &(Plan){.actions = &move, .action_count = 1}});
+        cr_assert(plan.keeps_earlier == (day == 20) && !plan.broken_rules, "day %d", day);
+    }
+}
