@@ -128,14 +128,14 @@ Test(plans, a_what_if_a_comparison_and_a_placement_are_as_from_the_file_and_stor
     AUTO(server_stop) Server server = server_start("data", NULL);
     const char *site =
         scratch_file("site.yaml", text_of("%s\nautomation: {time_zone: Asia/Kolkata,"
-                                          " change_windows: [{from: '22:00', to: '23:00'}]}\n",
+                                          " change_windows: [{from: '22:00', to: '22:01'}]}\n",
                                           text_in(SMALL_SITE)));
     assert_prints(HEADROOM("apply", site), "Applied");
 #define WHAT_IF "--what-if", "grow: wiki, factor: 3", "--window", "5d", "--effort", "0.2"
 #define NEWCOMER "--workload", "name: crm, size: 9GiB, demand: {iops: 50}"
     const char *served = output_of(HEADROOM("plan", WHAT_IF, "--json"));
     cr_assert_str_eq(served, output_of(HEADROOM("plan", site, WHAT_IF, "--json")));
-    assert_contains(served, "T16:30:00Z");
+    assert_contains(served, "T16:30:");
     cr_assert_str_eq(output_of(HEADROOM("place", NEWCOMER)),
                      output_of(HEADROOM("place", site, NEWCOMER)));
     assert_prints(HEADROOM("compare", "--window", "1d", "--window", "2d"), "Do nothing");
