@@ -7,7 +7,6 @@
 
 #define OUTGROWN 0.8
 #define LARGEST_DRIFT 0.3
-#define BURST_RANGE 2.0 /* twelve weeks seldom hold the largest burst that is to come */
 enum { FEWEST_WEEKS = 3 };
 
 /* The hour of the series that stands for `ahead`, that many weeks before the last. */
@@ -44,8 +43,7 @@ static double weekly_drift(const Paths *paths)
 
 /*
  * The first paths are the weeks as they were. In the rest, each workload has a week of its own, a
- * little higher or lower. Its bursts are doubled or halved. Bursts that have never met then do, or
- * a plan would trust to their luck.
+ * little higher or lower. Bursts that have never met then do, or a plan would trust to their luck.
  */
 Paths paths_make(const Series *series, const double *expected, size_t horizon,
                  unsigned long long seed)
@@ -74,8 +72,6 @@ double path_at(const Paths *paths, size_t path, size_t ahead, double expected)
 {
     size_t week = (paths->weeks[path % MOST_PATHS] + ahead / WEEK_HOURS) % paths->week_count;
     double iops = known_or(past_at(paths, week, ahead), expected);
-    if (path >= MOST_PAST_WEEKS && iops > expected)
-        iops = expected + (iops - expected) * (path % 2 ? BURST_RANGE : 1 / BURST_RANGE);
     return paths->levels[path % MOST_PATHS] *
            (paths->is_outgrown[week] ? fmax(iops, expected) : iops);
 }

@@ -115,7 +115,7 @@ Test(history, a_burst_in_one_week_of_eight_is_a_small_expected_loss_and_a_large_
         add_sample(&history, "a", MONDAY - hour * HOUR, hour > 900 && hour <= 910 ? 1800 : 300);
     AUTO(plan_free)
     Plan plan = plan_with_history("window: 7d\n" ONE_POOL "workloads:\n" LEARNED("a"), &history);
-    cr_assert(plan.with_plan.loss > 300 && plan.with_plan.loss < 4000, "%g", plan.with_plan.loss);
-    cr_assert(plan.value_at_risk > 0.8 * 10000 && plan.value_at_risk <= 25001, "%g",
+    cr_assert(plan.with_plan.loss > 300 && plan.with_plan.loss < 3000, "%g", plan.with_plan.loss);
+    cr_assert(plan.value_at_risk > 0.8 * 10000 && plan.value_at_risk <= 10001, "%g",
               plan.value_at_risk);
 }
