@@ -8,6 +8,9 @@
 /* Of a move's charge, for one that ends with the window. Of two equal plans, the sooner is done. */
 #define DELAY_CHARGE 0.002
 #define BULK_CHARGE 0.5 /* likewise, so that a large copy must gain more than a small one */
+/* With forecasts, a late move is mostly timed to the bursts of the past, which will not recur so.
+ */
+#define FORECAST_DELAY_CHARGE 5.0
 #define WORK_OF_A_TRY 40
 
 static const Hardware *hardware_at(const Draft *draft, int place)
@@ -62,9 +65,12 @@ static double route_charge(const Draft *draft, int unit, const Route *route)
     const Board *board = draft->board;
     const Unit *own = &board->units[unit];
     double charge = 0, length = grid_seconds(&board->grid, 0, board->grid.cell_count);
-    for (int i = 0; i < route->count; i++)
+    for (const Hop *hop = route->hops; hop < route->hops + route->count; hop++) {
+        bool is_a_guess = board->problem->line_count > 1 && !draft->places[hop->pool].is_bought;
         charge += 1 + BULK_CHARGE * own->bulk +
-                  DELAY_CHARGE * grid_seconds(&board->grid, 0, route->hops[i].end) / length;
+                  (is_a_guess ? FORECAST_DELAY_CHARGE : DELAY_CHARGE) *
+                      grid_seconds(&board->grid, 0, hop->end) / length;
+    }
     charge *= board->move_charge * (double)own->tenants.count;
     if (own->purpose == FOR_GAIN || (route->count && route->hops[0].end <= own->leave_by))
         return charge;
