@@ -44,6 +44,7 @@ pkg_check_modules(CRYPTO REQUIRED IMPORTED_TARGET libcrypto)
 pkg_check_modules(LIBVIRT REQUIRED libvirt) # only its headers: the agent loads it when it must
 pkg_check_modules(NBD REQUIRED IMPORTED_TARGET libnbd)
 pkg_check_modules(NBDKIT REQUIRED nbdkit)
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_library(SVM_LIBRARY svm REQUIRED)
 
@@ -62,8 +63,8 @@ function(folder_library folder)
   target_link_libraries(${folder} PUBLIC ${ARGN})
 endfunction()
 
-folder_library(common PkgConfig::JANSSON PkgConfig::YAML PkgConfig::CURL Threads::Threads m
-               ${CMAKE_DL_LIBS})
+folder_library(common PkgConfig::JANSSON PkgConfig::YAML PkgConfig::CURL PkgConfig::ZLIB
+               Threads::Threads m ${CMAKE_DL_LIBS})
 target_include_directories(common SYSTEM PUBLIC ${LIBVIRT_INCLUDE_DIRS})
 folder_library(planner triage PkgConfig::GSL ${GLPK_LIBRARY} ${SVM_LIBRARY})
 folder_library(collectors common)

@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 build_packages=(build-essential cmake pkg-config libcurl4-openssl-dev libevent-dev libglpk-dev
     libgsl-dev libjansson-dev libnbd-dev libpq-dev libssl-dev libsvm-dev libvirt-dev libyaml-dev
-    nbdkit nbdkit-plugin-dev postgresql)
+    nbdkit nbdkit-plugin-dev postgresql zlib1g-dev)
 
 say() {
     printf '%s\n' "$*" >&2

@@ -102,12 +102,14 @@ static int find_route(Job *job, const char *path)
                          : command == EVHTTP_REQ_GET || command == EVHTTP_REQ_HEAD ? "GET"
                                                                                    : "";
     int status = 404;
-    for (job->route = routes; job->route->path; job->route++) {
-        if (!path_matches(job->route->path, path, &job->call))
-            continue;
-        if (text_equal(job->route->method, method))
-            return 0;
-        status = 405;
+    for (const Route *const *table = route_tables; *table; table++) {
+        for (job->route = *table; job->route->path; job->route++) {
+            if (!path_matches(job->route->path, path, &job->call))
+                continue;
+            if (text_equal(job->route->method, method))
+                return 0;
+            status = 405;
+        }
     }
     return status;
 }

@@ -8,16 +8,14 @@
 #include "server/store/actions.h"
 #include "server/store/agents.h"
 
-#define API "/api/v1/"
-
 enum { LONGEST_WHY = 1000 };
 
-const Route routes[] = {
+static const Route routes[] = {
     {"GET", "/healthz", get_health, LANE_QUICK},
     {"GET", API "status", get_status, LANE_QUICK},
     {"GET", API "site", get_site, LANE_QUICK},
     {"POST", API "site", post_site, LANE_SLOW},
-    {"POST", API "samples", post_samples, LANE_SLOW},
+
     {"GET", API "models", get_models, LANE_SLOW},
     {"GET", API "forecast", get_forecast, LANE_SLOW},
     {"GET", API "plans", get_plans, LANE_QUICK},
@@ -45,6 +43,8 @@ const Route routes[] = {
     {"GET", AGENT_ROUTES "desired", get_desired, LANE_AGENTS},
     {0},
 };
+
+const Route *const route_tables[] = {routes, transfer_routes, NULL};
 
 static bool identify_agent(Call *call, Error *error)
 {

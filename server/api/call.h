@@ -36,7 +36,11 @@ typedef struct {
     LaneKind lane;
 } Route;
 
-extern const Route routes[]; /* ends with {0} */
+/* Each table ends with {0}, and the list of them with NULL. */
+extern const Route transfer_routes[];
+extern const Route *const route_tables[];
+
+#define API "/api/v1/"
 
 /* Only an agent's token opens these, and it opens no others. */
 #define AGENT_ROUTES "/api/v1/agent/"

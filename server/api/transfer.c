@@ -1,0 +1,7 @@
+/* The routes that carry data in bulk, in and out. */
+#include "server/api/call.h"
+
+const Route transfer_routes[] = {
+    {"POST", API "samples", post_samples, LANE_SLOW},
+    {0},
+};
