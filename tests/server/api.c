@@ -15,20 +15,23 @@ static Phrase with_ids(const char *pattern, const char *id)
     return path;
 }
 
+static void check_route(const Server *server, const Route *route, const char *manual)
+{
+    Phrase path = with_ids(route->path, "1");
+    long expected = text_equal(path.text, "/healthz") ? 200 : 401;
+    cr_assert_eq(status_of(server_call(server, route->method, path.text, NULL, "")), expected);
+    cr_assert_eq(status_of(server_call(server, route->method, path.text, NULL, "x")), expected);
+    assert_contains(manual, text_of("`%s %s`", route->method, with_ids(route->path, "ID").text));
+}
+
 Test(api, every_route_but_health_needs_the_token_and_is_in_the_manual)
 {
     AUTO(server_stop) Server server = server_start("data", NULL);
     AUTO(buffer_free) Buffer manual = {0};
     cr_assert(textfile_read(SOURCE_DIR "/docs/api.md", &manual, &(Error){0}));
-    for (const Route *route = routes; route->path; route++) {
-        Phrase path = with_ids(route->path, "1");
-        long expected = text_equal(path.text, "/healthz") ? 200 : 401;
-        cr_assert_eq(status_of(server_call(&server, route->method, path.text, NULL, "")), expected);
-        cr_assert_eq(status_of(server_call(&server, route->method, path.text, NULL, "x")),
-                     expected);
-        assert_contains(manual.data,
-                        text_of("`%s %s`", route->method, with_ids(route->path, "ID").text));
-    }
+    for (const Route *const *table = route_tables; *table; table++)
+        for (const Route *route = *table; route->path; route++)
+            check_route(&server, route, manual.data);
     AUTO(http_reply_free)
     HttpReply plans = server_call(&server, "GET", "/api/v1/plans", NULL, NULL);
     cr_assert(plans.status == 200 && text_equal(plans.body.data, "[]\n"));
