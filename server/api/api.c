@@ -15,22 +15,30 @@ enum {
     LARGEST_HEADERS = 16 << 10,
     LARGEST_BODY = 512 << 20,
     IDLE_TIMEOUT_S = 60,
-    LONGEST_ID = 15, /* digits */
+    LONGEST_PART = 15, /* an id or a word in a path */
     ACCEPT_PAUSE_US = 10000,
 };
 
-static void send_reply(struct evhttp_request *request, int status, const char *json)
+static void send_reply(struct evhttp_request *request, const Call *call, const char *body)
 {
     struct evkeyvalq *headers = evhttp_request_get_output_headers(request);
-    evhttp_add_header(headers, "Content-Type", "application/json");
+    const char *name;
+    const json_t *value;
+    evhttp_add_header(headers, "Content-Type",
+                      call->content_type ? call->content_type : "application/json");
     evhttp_add_header(headers, "Cache-Control", "no-store");
     evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
-    if (status == 401)
+    json_object_foreach (call->headers, name, value)
+        evhttp_add_header(headers, name, json_string_value(value));
+    if (call->status == 401)
         evhttp_add_header(headers, "WWW-Authenticate", "Bearer");
-    if (evhttp_request_get_command(request) != EVHTTP_REQ_HEAD)
-        evbuffer_add_printf(evhttp_request_get_output_buffer(request), "%s\n", json);
+    if (evhttp_request_get_command(request) != EVHTTP_REQ_HEAD) {
+        struct evbuffer *output = evhttp_request_get_output_buffer(request);
+        evbuffer_add(output, body, strlen(body));
+        evbuffer_add(output, "\n", call->content_type ? 0 : 1);
+    }
     /* If the client has gone, this only frees the request. */
-    evhttp_send_reply(request, status, NULL, NULL);
+    evhttp_send_reply(request, call->status, NULL, NULL);
 }
 
 static void finish_job(Job *job)
@@ -40,7 +48,8 @@ static void finish_job(Job *job)
         parking_hold(parking, job);
         return;
     }
-    send_reply(job->request, job->call.status, job->reply);
+    send_reply(job->request, &job->call, job->reply);
+    json_decref(job->call.headers);
     json_decref(job->call.query);
     buffer_free(&job->call.body);
     free(job->call.token_digest);
@@ -82,12 +91,16 @@ static bool may_enter(const Api *api, Job *job, const char *path, bool has_route
 static bool path_matches(const char *pattern, const char *path, Call *call)
 {
     for (int64_t *next = &call->id; *pattern; pattern++) {
-        size_t length = *pattern == '#' ? strspn(path, "0123456789") : *pattern == *path;
-        if (!length || length > LONGEST_ID)
+        size_t length = *pattern == '#'   ? strspn(path, "0123456789")
+                        : *pattern == '*' ? strspn(path, "abcdefghijklmnopqrstuvwxyz")
+                                          : *pattern == *path;
+        if (!length || length > LONGEST_PART)
             return false;
         if (*pattern == '#') {
             *next = strtoll(path, NULL, 10);
             next = &call->number;
+        } else if (*pattern == '*') {
+            call->word = phrase("%.*s", (int)length, path);
         }
         path += length;
     }

@@ -15,7 +15,6 @@ static const Route routes[] = {
     {"GET", API "status", get_status, LANE_QUICK},
     {"GET", API "site", get_site, LANE_QUICK},
     {"POST", API "site", post_site, LANE_SLOW},
-
     {"GET", API "models", get_models, LANE_SLOW},
     {"GET", API "forecast", get_forecast, LANE_SLOW},
     {"GET", API "plans", get_plans, LANE_QUICK},
@@ -70,6 +69,19 @@ json_t *call_run(const Route *route, Call *call, Error *error)
 {
     bool known = call->token_digest ? identify_agent(call, error) : identify_person(call, error);
     return known ? route->handle(call, error) : NULL;
+}
+
+void call_header(Call *call, const char *name, const char *value)
+{
+    call->headers = call->headers ? call->headers : json_object();
+    json_object_set_new(call->headers, name, json_string(value));
+}
+
+json_t *call_text(Call *call, const char *content_type, Buffer *text)
+{
+    AUTO_FREE char *taken = buffer_take(text);
+    call->content_type = content_type;
+    return json_string_nocheck(taken);
 }
 
 bool call_begin(Call *call, Error *error)

@@ -15,11 +15,14 @@ typedef struct {
     const Progress *progress; /* cancels when the server stops */
     const Crew *crew;
     int64_t id, number; /* from the path, where the route has them */
+    Phrase word;        /* likewise */
     json_t *query;      /* an object of texts */
     Buffer body;
     char *token_digest, *agent; /* on an agent's route: of its token, and then its name */
     Actor actor;                /* on the others, from the query's "by" and "why" */
     int status;                 /* a handler may set it; otherwise it follows from the result */
+    const char *content_type;   /* a handler sets it to send its reply, a string, as it is */
+    json_t *headers;            /* more for the reply, which a handler adds with call_header */
     double wait_s; /* a handler sets it to run once more, when there is news or after this long */
     bool has_waited;
 } Call;
@@ -31,7 +34,7 @@ typedef json_t *Handler(Call *call, Error *error);
 typedef enum { LANE_QUICK, LANE_SLOW, LANE_INQUIRIES, LANE_AGENTS, LANE_COUNT } LaneKind;
 
 typedef struct {
-    const char *method, *path; /* a '#' in the path stands for an id */
+    const char *method, *path; /* in the path, '#' stands for an id and '*' for a word */
     Handler *handle;
     LaneKind lane;
 } Route;
@@ -53,6 +56,10 @@ Handler get_health, get_status, get_site, post_site, post_samples, get_models, g
 
 /* Finds out who is calling, and runs the handler. */
 json_t *call_run(const Route *route, Call *call, Error *error);
+
+void call_header(Call *call, const char *name, const char *value);
+/* The reply of a handler that gives text of this type. It empties `text`. */
+json_t *call_text(Call *call, const char *content_type, Buffer *text);
 
 /* Opens a transaction for what the executor goes by. Its commit lets the executor act at once. */
 bool call_begin(Call *call, Error *error);

@@ -37,7 +37,11 @@ static void run_job(Lane *lane, Db *db, Job *job)
         call->status = result ? 200 : status_of(&error, db);
     if (call->status == 500)
         log_line("%s %s: %s", job->route->method, job->route->path, error.message);
-    job->reply = result ? json_dumps(result, JSON_COMPACT) : error_reply(&error);
+    if (!json_is_string(result))
+        call->content_type = NULL;
+    job->reply = call->content_type ? copy_text(json_string_value(result))
+                 : result           ? json_dumps(result, JSON_COMPACT)
+                                    : error_reply(&error);
     call->progress = NULL;
     db_tidy(db);
 }

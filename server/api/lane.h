@@ -11,7 +11,7 @@ typedef struct Job {
     struct evhttp_request *request; /* only the loop's thread may touch it */
     const Route *route;
     Call call;
-    char *reply; /* JSON, once it has run; `call.status` is set by then too */
+    char *reply; /* once it has run; `call.status` is set by then too */
     void *parking;
     struct event *timer; /* while it is parked */
     unsigned news_seen;  /* the parking's count, when it came */
