@@ -1,19 +1,26 @@
 #include "common/console/table.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-#include "common/console/terminal.h"
 #include "common/memory.h"
 #include "common/units.h"
 
-enum { GUTTER = 2, NARROWEST_WRAPPED = 14 };
+enum { GUTTER = 2, NARROWEST_WRAPPED = 14, EASY_WRAPPED = 24 };
 
 void table_add_cell(Table *table, const char *text)
 {
     char *cell = copy_text(text ? text : "");
     text_make_printable(cell);
+    size_t index = table->cell_count;
     PUSH(table->cells, table->cell_count, cell);
+    PUSH(table->tones, index, index < strlen(table->align) ? TONE_STRONG : TONE_PLAIN);
+}
+
+void table_set_tone(Table *table, size_t column, Tone tone)
+{
+    table->tones[table->cell_count - strlen(table->align) + column] = tone;
 }
 
 void table_add(Table *table, const char *const *cells, size_t count)
@@ -38,43 +45,67 @@ static char *take_line(const char **rest, size_t width)
     return format_text("%.*s", (int)taken, text);
 }
 
-/* Takes from the widest column that may wrap, until the table fits or none can give more. */
-static void narrow_to_fit(const Table *table, size_t *widths, size_t room)
+/* A column that is left out has no width. */
+static size_t total_width(const Table *table, const size_t *widths, size_t wrapped_to)
 {
-    for (;;) {
-        size_t total = 0, *widest = NULL;
-        for (size_t i = 0; table->align[i]; i++) {
-            total += widths[i] + (i ? GUTTER : 0);
-            if (table->align[i] == 'w' && widths[i] > (widest ? *widest : NARROWEST_WRAPPED))
-                widest = &widths[i];
-        }
-        if (total <= room || !widest)
-            return;
-        --*widest;
+    size_t total = 0;
+    for (size_t i = 0; table->align[i]; i++) {
+        bool wraps = tolower(table->align[i]) == 'w' && widths[i] > wrapped_to;
+        total += widths[i] ? (wraps ? wrapped_to : widths[i]) + GUTTER : 0;
     }
+    return total ? total - GUTTER : 0;
 }
 
-static void print_row(const Table *table, char *const *cells, const size_t *widths, FILE *out)
+/* False if it cannot fit; the widths are then of no use. */
+static bool narrow_to_fit(const Table *table, size_t *widths, size_t room)
+{
+    for (size_t i = strlen(table->align); i-- > 0;)
+        if (isupper(table->align[i]) && total_width(table, widths, EASY_WRAPPED) > room)
+            widths[i] = 0;
+    size_t most = room;
+    while (most > NARROWEST_WRAPPED && total_width(table, widths, most) > room)
+        most--;
+    for (size_t i = 0; table->align[i]; i++)
+        widths[i] = tolower(table->align[i]) == 'w' && widths[i] > most ? most : widths[i];
+    return total_width(table, widths, room) <= room;
+}
+
+static void print_row(const Table *table, size_t first, const size_t *widths, FILE *out)
 {
     size_t columns = strlen(table->align);
-    AUTO_FREE const char **rest = copy_items(cells, columns, sizeof *cells);
+    AUTO_FREE const char **rest = copy_items(table->cells + first, columns, sizeof *table->cells);
     for (bool more = true; more;) {
         int owed = 0; /* spaces, printed only if something follows */
         more = false;
         for (size_t i = 0; i < columns; i++) {
+            if (!widths[i])
+                continue;
             AUTO_FREE char *piece = take_line(&rest[i], widths[i]);
             size_t width = text_width(piece);
             int spare = width < widths[i] ? (int)(widths[i] - width) : 0;
-            bool right = table->align[i] == 'r';
+            bool right = tolower(table->align[i]) == 'r';
             owed += right ? spare : 0;
             if (width) {
-                fprintf(out, "%*s%s", owed, "", piece);
+                fprintf(out, "%*s", owed, "");
+                print_toned(out, table->tones[first + i], piece);
                 owed = 0;
             }
             owed += GUTTER + (right ? 0 : spare);
             more = more || *rest[i];
         }
         fputc('\n', out);
+    }
+}
+
+static void print_stacked(const Table *table, FILE *out)
+{
+    size_t columns = strlen(table->align);
+    for (size_t i = columns; i < table->cell_count; i++) {
+        const char *heading = table->cells[i % columns];
+        AUTO_FREE char *line =
+            format_text("%s%s%s", heading, *heading ? ": " : "", table->cells[i]);
+        if (*table->cells[i])
+            paragraph_print(out, i % columns ? "  " : "", line);
     }
 }
 
@@ -85,11 +116,13 @@ void table_print(const Table *table, FILE *out)
     for (size_t i = 0; i < table->cell_count; i++)
         if (text_width(table->cells[i]) > widths[i % columns])
             widths[i % columns] = text_width(table->cells[i]);
-    if (room)
-        narrow_to_fit(table, widths, room);
     progress_clear();
+    if (room && !narrow_to_fit(table, widths, room) && table->cell_count > columns) {
+        print_stacked(table, out);
+        return;
+    }
     for (size_t i = 0; i < table->cell_count; i += columns)
-        print_row(table, table->cells + i, widths, out);
+        print_row(table, i, widths, out);
 }
 
 void table_free(Table *table)
@@ -97,6 +130,7 @@ void table_free(Table *table)
     for (size_t i = 0; i < table->cell_count; i++)
         free(table->cells[i]);
     free(table->cells);
+    free(table->tones);
     *table = (Table){.align = table->align};
 }
 

@@ -1,11 +1,17 @@
 /* Aligned columns and wrapped paragraphs, for people to read. */
 #pragma once
 
+#include "common/console/terminal.h"
 #include "common/json.h"
 
 typedef struct {
-    const char *align; /* a letter for each column: 'l' left, 'r' right, 'w' left and may wrap */
-    char **cells;      /* row by row; the first row is the heading */
+    /*
+     * A letter for each column: 'l' left, 'r' right, 'w' left and may wrap, 's' a sparkline. With a
+     * capital, the column is left out where there is no room, from the right.
+     */
+    const char *align;
+    char **cells; /* row by row; the first row is the heading */
+    Tone *tones;  /* as `cells` */
     size_t cell_count;
 } Table;
 
@@ -17,7 +23,12 @@ typedef struct {
 void table_add(Table *table, const char *const *cells, size_t count);
 /* For a row that is built a cell at a time, to its end. */
 void table_add_cell(Table *table, const char *text);
-/* On a terminal, 'w' columns wrap to fit. Into a pipe, each row stays on one line. */
+/* Of a cell in the last row. */
+void table_set_tone(Table *table, size_t column, Tone tone);
+/*
+ * On a terminal it is made to fit, at the last by giving each cell a line. Into a pipe, each row
+ * stays on one line.
+ */
 void table_print(const Table *table, FILE *out);
 void table_free(Table *table);
 

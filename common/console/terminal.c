@@ -1,7 +1,6 @@
 #include "common/console/terminal.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -54,4 +53,23 @@ size_t terminal_width(void)
         return (size_t)columns;
     struct winsize size;
     return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+}
+
+static bool has_colour(FILE *out)
+{
+    const char *refusal = getenv("NO_COLOR");
+    return !(refusal && *refusal) && !text_equal(getenv("TERM"), "dumb") && isatty(fileno(out));
+}
+
+void print_toned(FILE *out, Tone tone, const char *text)
+{
+    static const int codes[] = {[TONE_STRONG] = 1,
+                                [TONE_FAINT] = 2,
+                                [TONE_GOOD] = 32,
+                                [TONE_WARNING] = 33,
+                                [TONE_BAD] = 31};
+    if (tone != TONE_PLAIN && has_colour(out))
+        fprintf(out, "\033[%dm%s\033[0m", codes[tone], text);
+    else
+        fputs(text, out);
 }

@@ -1,6 +1,8 @@
 /* What depends on whether a person is watching. */
 #pragma once
 
+#include <stdio.h>
+
 #include "common/progress.h"
 
 /* Draws one line on standard error, if that is a terminal and the work is not instant. */
@@ -12,3 +14,8 @@ void progress_clear(void);
 
 /* The columns of standard output, or 0 if it is not a terminal and COLUMNS is not set. */
 size_t terminal_width(void);
+
+typedef enum { TONE_PLAIN, TONE_STRONG, TONE_FAINT, TONE_GOOD, TONE_WARNING, TONE_BAD } Tone;
+
+/* In colour only if `out` is a terminal that has it, and NO_COLOR is unset or empty. */
+void print_toned(FILE *out, Tone tone, const char *text);
