@@ -34,3 +34,11 @@ void plan_explain_absence(const json_t *plan, Error *error)
     else
         error_set(error, ERROR_FAILED, "plan %s was %s", id, state);
 }
+
+bool plan_add_course(const Arguments *arguments, json_t *plan, Error *error)
+{
+    if (!argument(arguments, "html") || !json_get_text(plan, "id"))
+        return true;
+    AUTO_FREE char *path = format_text("plans/%s/course", json_get_text(plan, "id"));
+    return json_object_set_new(plan, "course", client_get(arguments, path, error)) == 0;
+}

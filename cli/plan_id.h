@@ -9,3 +9,5 @@ bool plan_id_check(const char *id, Error *error);
 json_t *plan_call(const Arguments *arguments, const char *id, const char *verb, Error *error);
 /* Sets the error that says why an entry of the server's has no schedule to show. */
 void plan_explain_absence(const json_t *plan, Error *error);
+/* With --html, adds what the page draws to a plan of the server's. */
+bool plan_add_course(const Arguments *arguments, json_t *plan, Error *error);

@@ -1,142 +1,14 @@
 #include "cli/plan_view.h"
 
-#include <math.h>
-
-#include "cli/execution_view.h"
-#include "common/console/table.h"
 #include "common/memory.h"
-#include "common/units.h"
+#include "common/views/execution_tables.h"
+#include "common/views/plan_page.h"
+#include "common/views/plan_tables.h"
 
 static void print_sentences(const char *lead, const Sentences *sentences)
 {
     for (size_t i = 0; i < sentences->count; i++)
         paragraph_print(stdout, lead, sentences->items[i]);
-}
-
-static void add_cost_row(Table *table, const char *label, double without, double with)
-{
-    TABLE_ROW(table, label, number_phrase(without).text, number_phrase(with).text);
-}
-
-/* The budget covers prices alone, and an item with a lifetime is charged only a share of its own.
- */
-static void add_spend_rows(Table *table, const Plan *plan)
-{
-    double prices = 0;
-    for (size_t i = 0; i < plan->action_count; i++)
-        prices += plan->actions[i].kind == ACTION_PROVISION ? plan->actions[i].price : 0;
-    add_cost_row(table,
-                 phrase("Purchase prices (budget %s)", number_phrase(plan->budget).text).text, 0,
-                 prices);
-    add_cost_row(table,
-                 plan->spend < prices ? "Spent: this window's share of all costs"
-                                      : "Spent, with upkeep and moves",
-                 0, plan->spend);
-}
-
-/* Plans that were stored before these figures came have neither. */
-static void add_total_rows(Table *table, const Plan *plan)
-{
-    double cost = plan->with_plan.loss + plan->spend;
-    bool is_unsure = plan->value_at_risk > cost * (1 + 1e-6);
-    if (isnan(plan->lower_bound) || cost <= 0)
-        return;
-    add_cost_row(table, is_unsure ? "Loss plus spend, expected" : "Loss plus spend",
-                 plan->without_action.loss, cost);
-    if (is_unsure)
-        TABLE_ROW(table, "  95% value at risk", "", number_phrase(plan->value_at_risk).text);
-    TABLE_ROW(table, "  no plan can go below", "", number_phrase(plan->lower_bound).text);
-}
-
-static void print_costs(const Plan *plan)
-{
-    const Outcome *without = &plan->without_action, *with = &plan->with_plan;
-    AUTO_FREE char *title = format_text(
-        "Plan%s%s: %s from %s", plan->id ? " " : "", plan->id ? plan->id : "",
-        duration_phrase((double)(plan->end - plan->start)).text, date_phrase(plan->start).text);
-    AUTO(table_free) Table table = {.align = "lrr"};
-    TABLE_ROW(&table, title, "do nothing", "this plan");
-    add_cost_row(&table, "Hours with a latency goal missed", without->hours_missed,
-                 with->hours_missed);
-    add_cost_row(&table, "Hours held below a promised rate", without->hours_held, with->hours_held);
-    add_cost_row(&table, phrase("Utility lost (of %s)", number_phrase(plan->max_utility).text).text,
-                 without->loss, with->loss);
-    add_spend_rows(&table, plan);
-    add_total_rows(&table, plan);
-    table_print(&table, stdout);
-}
-
-static Phrase when(const Plan *plan, Time time)
-{
-    return brief_moment_phrase(time, plan->end - plan->start);
-}
-
-static bool same_throttle(const Action *a, const Action *b)
-{
-    return a->kind == ACTION_THROTTLE && b->kind == ACTION_THROTTLE &&
-           text_equal(a->workload, b->workload) && text_equal(a->pool, b->pool);
-}
-
-/* One row stands for all the throttles of a workload on a pool, and marks them as shown. */
-static void add_throttles(Table *table, const Plan *plan, size_t first, bool *shown)
-{
-    const Action *lead = &plan->actions[first];
-    double low = INFINITY, high = 0;
-    Time end = lead->end, seconds = 0;
-    size_t count = 0;
-    for (size_t i = first; i < plan->action_count; i++) {
-        const Action *action = &plan->actions[i];
-        if (!same_throttle(lead, action))
-            continue;
-        for (size_t k = 0; k < action->limit_count; k++) {
-            low = fmin(low, action->limits[k].iops);
-            high = fmax(high, action->limits[k].iops);
-        }
-        end = action->end;
-        seconds += action->end - action->start;
-        shown[i] = true;
-        count++;
-    }
-    AUTO(buffer_free) Buffer text = {0};
-    buffer_format(&text, "throttle %s to %s", lead->workload, number_phrase(low).text);
-    if (!text_equal(number_phrase(low).text, number_phrase(high).text))
-        buffer_format(&text, "–%s", number_phrase(high).text);
-    buffer_add(&text, " IOPS");
-    if (count > 1)
-        buffer_format(&text, ", %zu times, %s h in all", count,
-                      number_phrase((double)seconds / HOUR).text);
-    if (count > 1 || lead->limit_count > 1)
-        buffer_add(&text, "; --json has each limit");
-    TABLE_ROW(table, span_phrase(lead->start, end, plan->end - plan->start).text, text.data,
-              lead->reason);
-}
-
-static char *describe(const Plan *plan, const Action *action)
-{
-    if (action->kind == ACTION_PROVISION)
-        return format_text("order %s (%s), usable as %s on %s", action->item,
-                           number_phrase(action->price).text, action->pool,
-                           when(plan, action->end).text);
-    return format_text("move %s from %s to %s, %s, %s", action->workload, action->from, action->to,
-                       size_phrase(action->bytes).text,
-                       duration_phrase((double)(action->end - action->start)).text);
-}
-
-static void print_schedule(const Plan *plan)
-{
-    AUTO(table_free) Table table = {.align = "www"};
-    AUTO_FREE bool *shown = NEW(bool, plan->action_count);
-    TABLE_ROW(&table, "When (UTC)", "Action", "Why");
-    for (size_t i = 0; i < plan->action_count; i++) {
-        const Action *action = &plan->actions[i];
-        if (action->kind != ACTION_THROTTLE) {
-            AUTO_FREE char *text = describe(plan, action);
-            TABLE_ROW(&table, when(plan, action->start).text, text, action->reason);
-        } else if (!shown[i]) {
-            add_throttles(&table, plan, i, shown);
-        }
-    }
-    table_print(&table, stdout);
 }
 
 static void print_ending(const Plan *plan)
@@ -146,25 +18,36 @@ static void print_ending(const Plan *plan)
     print_sentences("Not solved: ", &plan->problems);
     if (plan->nearest_risk)
         paragraph_print(stdout, "Nearest risk: ", plan->nearest_risk);
-    if (plan->keeps_earlier)
-        puts(
-            "\nThis keeps the earlier plan's moves and orders, since no other was clearly better.");
-    if (plan->was_cut_short)
-        puts("\nThe time limit ended the search, so this is the best plan up to then.");
-    if (!plan->real_money && (plan->action_count || plan->without_action.loss > 0)) {
+    AUTO(sentences_free) Sentences remarks = plan_remarks(plan);
+    for (size_t i = 0; i < remarks.count; i++) {
         puts("");
-        paragraph_print(stdout, "",
-                        "Utility here is not real money: where a workload has no \"utility\", an "
-                        "hour served within its goal counts as its priority.");
+        paragraph_print(stdout, "", remarks.items[i]);
     }
+}
+
+static void print_part(const char *before, PlanTable *part, const json_t *json, const Plan *plan)
+{
+    AUTO(sentences_free) Sentences notes = {0};
+    AUTO(table_free) Table table = part(json, plan, &notes);
+    fputs(table.cell_count ? before : "", stdout);
+    table_print(&table, stdout);
+    print_sentences("", &notes);
+}
+
+void dry_run_print(const json_t *json, const Plan *plan)
+{
+    if (plan->action_count)
+        print_part("", dry_run_table, json, plan);
+    printf("%sThis was a dry run of plan %s; nothing has changed.\n",
+           plan->action_count ? "\n" : "", plan->id);
 }
 
 static void print_state(const json_t *json, const Plan *plan)
 {
     const char *stale = json_get_text(json, "stale_because"),
                *failure = json_get_text(json, "failure");
-    execution_print(json, plan);
-    observed_print(json, plan);
+    print_part("\n", execution_table, json, plan);
+    print_part("\n", observed_table, json, plan);
     if (json_get_text(json, "cause"))
         printf("\nThe server made this plan because %s.", json_get_text(json, "cause"));
     if (failure)
@@ -195,17 +78,22 @@ bool plan_print(const Arguments *arguments, const json_t *json, Error *error)
     AUTO(plan_free) Plan plan = {0};
     if (!plan_from_json(json, &plan, error))
         return false;
+    if (argument(arguments, "html")) {
+        AUTO_FREE char *page = plan_page(json, &plan);
+        progress_clear();
+        fputs(page, stdout);
+        return true;
+    }
     plan_print_preamble(&plan);
-    print_costs(&plan);
+    AUTO_FREE char *title = plan_title(&plan);
+    AUTO(table_free) Table costs = plan_costs_table(&plan, title);
+    AUTO(table_free) Table schedule = plan_schedule_table(&plan, "; --json has each limit");
+    table_print(&costs, stdout);
     puts("");
     if (plan.action_count)
-        print_schedule(&plan);
-    else if (plan.problems.count)
-        puts("This plan has no action. What is not solved, and why, is below.");
-    else if (plan.confident)
-        puts("Nothing to do: every goal holds through the window.");
+        table_print(&schedule, stdout);
     else
-        puts("Nothing to do, as far as this little data can tell.");
+        puts(plan_why_idle(&plan));
     print_ending(&plan);
     if (plan.id)
         print_state(json, &plan);

@@ -3,11 +3,11 @@
 #include <math.h>
 #include <time.h>
 
-#include "cli/execution_view.h"
 #include "cli/plan_id.h"
 #include "common/console/terminal.h"
 #include "common/memory.h"
 #include "common/threads.h"
+#include "common/views/execution_tables.h"
 
 #define POLL_S 0.5
 #define PATIENCE_S 120.0 /* for a server that is restarting */

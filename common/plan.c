@@ -39,6 +39,7 @@ json_t *action_to_json(const Action *action)
     } else {
         json_object_set_new(json, "limits", limits_to_json(action));
     }
+    json_put_figure(json, "saves", action->saves);
     json_put_text(json, "reason", action->reason);
     return json;
 }
@@ -84,6 +85,7 @@ json_t *plan_to_json(const Plan *plan)
         json_object_set_new(json, "keeps_earlier", json_true());
     if (plan->was_cut_short)
         json_object_set_new(json, "cut_short", json_true());
+    json_object_set(json, "course", plan->course);
     return json;
 }
 
@@ -108,6 +110,7 @@ Action action_from_json(const json_t *json)
     Action action = {.start = json_get_time(json, "start"),
                      .end = json_get_time(json, "end"),
                      .reason = get_copy(json, "reason"),
+                     .saves = json_get_figure(json, "saves"),
                      .workload = get_copy(json, "workload"),
                      .pool = get_copy(json, "pool"),
                      .item = get_copy(json, "item"),
@@ -207,6 +210,7 @@ void plan_free(Plan *plan)
     free(plan->state);
     free(plan->planner);
     free(plan->nearest_risk);
+    json_decref(plan->course);
     sentences_free(&plan->warnings);
     sentences_free(&plan->problems);
     sentences_free(&plan->what_if);

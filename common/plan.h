@@ -18,6 +18,8 @@ typedef struct {
     ActionKind kind;
     Time start, end;
     char *reason;
+    /* Over the window, against the plan without it; or NaN. A pool's throttles share one figure. */
+    double saves;
     char *workload; /* migrate, throttle */
     char *pool;     /* provision: the new pool; throttle: where the workload runs at the start */
     /* provision */
@@ -59,6 +61,7 @@ typedef struct {
     Sentences problems;  /* what no action solves */
     size_t broken_rules; /* how many of those are a rule of the site */
     char *nearest_risk;  /* where no goal is missed, what comes closest; or NULL */
+    json_t *course;      /* what its page draws, if that was asked for; or NULL */
 } Plan;
 
 json_t *action_to_json(const Action *action);

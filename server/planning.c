@@ -122,6 +122,7 @@ static bool make_plan(Chore *chore, PlanJob *job, Error *error)
     AUTO(plan_free) Plan plan = {0};
     PlanRequest request = job->request;
     request.earlier = &earlier;
+    request.wants_course = true;
     return plans_load_earlier(&chore->db, &earlier, error) &&
            groundwork_lay(&chore->db, &request, &progress, &groundwork, error) &&
            (!job->is_replan || pin_recent_movers(&chore->db, groundwork.inquiry.site, error)) &&

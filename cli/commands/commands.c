@@ -33,3 +33,15 @@ const Program headroom_program = {
     .commands = commands,
     .shared_options = shared_options,
 };
+
+bool one_format_at_most(const Arguments *arguments, Error *error)
+{
+    const char *chosen = NULL;
+    for (const char *const *format = (const char *const[]){"json", "csv", "html", NULL}; *format;
+         format++) {
+        if (chosen && argument(arguments, *format))
+            return bad_input(error, "--%s and --%s do not go together", chosen, *format);
+        chosen = argument(arguments, *format) ? *format : chosen;
+    }
+    return true;
+}

@@ -18,3 +18,11 @@ extern const Command apply_command, import_command, status_command, plan_command
         "why", "TEXT", "your reason, for the audit log"                                            \
     }
 #define ONLY_WHY ((const Option[]){WHY_OPTION, {0}})
+
+#define HTML_OPTION                                                                                \
+    {                                                                                              \
+        "html", NULL, "print one page with pictures, which needs no other file"                    \
+    }
+
+/* Of --json, --csv and --html. */
+bool one_format_at_most(const Arguments *arguments, Error *error);

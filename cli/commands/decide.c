@@ -1,8 +1,8 @@
 /* approve, reject and cancel, which differ only in the verb that they send. */
 #include "cli/client.h"
 #include "cli/commands/commands.h"
-#include "cli/execution_view.h"
 #include "cli/plan_id.h"
+#include "cli/plan_view.h"
 #include "common/console/table.h"
 #include "common/memory.h"
 

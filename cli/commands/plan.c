@@ -66,13 +66,16 @@ static bool run(const Arguments *arguments, Error *error)
                                                  argument(arguments, "budget"), error);
     AUTO(plan_free) Plan earlier = {0};
     bool has_earlier = argument(arguments, "earlier");
-    if (!request || (has_earlier && !read_earlier(arguments, &earlier, error)))
+    if (!request || !one_format_at_most(arguments, error) ||
+        (has_earlier && !read_earlier(arguments, &earlier, error)))
         return false;
+    bool is_stored = !arguments->operand_count && !json_object_get(request, "what_if");
+    if (!is_stored && argument(arguments, "html"))
+        json_object_set_new(request, "course", json_true());
     AUTO_JSON json_t *plan =
-        arguments->operand_count || json_object_get(request, "what_if")
-            ? planning_ask(arguments, request, has_earlier ? &earlier : NULL, error)
-            : plan_on_server(arguments, request, error);
-    return plan && plan_print(arguments, plan, error);
+        !is_stored ? planning_ask(arguments, request, has_earlier ? &earlier : NULL, error)
+                   : plan_on_server(arguments, request, error);
+    return plan && plan_add_course(arguments, plan, error) && plan_print(arguments, plan, error);
 }
 
 const Command plan_command = {
@@ -86,11 +89,13 @@ const Command plan_command = {
     .examples = "headroom plan examples/small.yaml\n"
                 "headroom plan --window 30d --budget 20000\n"
                 "headroom plan examples/small.yaml --what-if 'grow: orders, factor: 2'\n"
-                "headroom plan site.yaml --json > plan.json",
+                "headroom plan site.yaml --json > plan.json\n"
+                "headroom plan examples/small.yaml --html > plan.html",
     .options =
         (const Option[]){
             {"window", "DURATION", "how far ahead (default: the site's, or 30d)"},
             {"budget", "N", "for purchases (default: the site's, or 0)"},
+            HTML_OPTION,
             SEARCH_OPTIONS,
             {"earlier", "FILE", "keep this plan, from --json, unless a new one is clearly better"},
             SAMPLE_FILE_OPTIONS,

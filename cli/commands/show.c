@@ -20,9 +20,13 @@ static bool run(const Arguments *arguments, Error *error)
 {
     const char *id = arguments->operands[0];
     bool watch = argument(arguments, "watch");
+    if (!one_format_at_most(arguments, error))
+        return false;
+    if (watch && argument(arguments, "html"))
+        return bad_input(error, "--watch and --html do not go together");
     AUTO_JSON json_t *plan =
         watch ? plan_watch(arguments, id, error) : plan_call(arguments, id, NULL, error);
-    if (!plan || !add_observed(arguments, plan, error))
+    if (!plan || !add_observed(arguments, plan, error) || !plan_add_course(arguments, plan, error))
         return false;
     bool can_print = argument(arguments, "json") || json_object_get(plan, "actions");
     if (can_print && watch && !argument(arguments, "json") && json_object_get(plan, "execution"))
@@ -45,7 +49,10 @@ const Command show_command = {
         "Prints a plan as it was made. Once it is approved, this adds the state of each\n"
         "action, and the loss observed beside the loss predicted. --json has every limit of\n"
         "every throttle, which the text sums up.",
-    .examples = "headroom show 7\nheadroom show 7 --watch\nheadroom show 7 --json",
-    .options = (const Option[]){{"watch", NULL, "follow it to its end; exit 1 if it failed"}, {0}},
+    .examples = "headroom show 7\nheadroom show 7 --watch\nheadroom show 7 --json\nheadroom show 7 "
+                "--html > plan.html",
+    .options = (const Option[]){{"watch", NULL, "follow it to its end; exit 1 if it failed"},
+                                HTML_OPTION,
+                                {0}},
     .run = run,
 };

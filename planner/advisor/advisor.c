@@ -5,6 +5,7 @@
 #include "common/parallel.h"
 #include "planner/advisor/bound.h"
 #include "planner/advisor/caveats.h"
+#include "planner/advisor/course.h"
 #include "planner/advisor/districts.h"
 #include "planner/advisor/findings.h"
 #include "planner/advisor/planners.h"
@@ -19,6 +20,7 @@ typedef struct {
     Sentences purchase_names;
     Plan plan;
     double *line_costs;
+    Course course;
     double nearness; /* of its nearest risk */
     bool is_legal, keeps_earlier, was_hurried;
 } Part;
@@ -39,6 +41,7 @@ static void work_free(Work *work)
         sentences_free(&part->purchase_names);
         plan_free(&part->plan);
         free(part->line_costs);
+        course_free(&part->course);
     }
     free(work->parts);
     districts_free(&work->districts);
@@ -65,6 +68,8 @@ static void publish_part(const Work *work, Part *part, Search *search)
     part->plan = publish(&verdict);
     part->nearness = findings_add(&verdict, &part->plan);
     part->line_costs = spread_costs(&verdict);
+    if (part->problem->request.wants_course)
+        part->course = course_of(&verdict);
 }
 
 typedef struct {
@@ -132,6 +137,14 @@ static void take_part(Plan *plan, Part *part)
     plan->was_cut_short |= part->was_hurried;
 }
 
+static json_t *join_courses(const Work *work, Time start)
+{
+    AUTO(course_free) Course whole = {0};
+    for (size_t i = 0; i < work->count; i++)
+        course_join(&whole, &work->parts[i].course);
+    return course_to_json(&whole, start);
+}
+
 static Plan join_parts(const Work *work, const Problem *problem)
 {
     Plan plan = {.planner = copy_text(work->planner->name),
@@ -150,6 +163,7 @@ static Plan join_parts(const Work *work, const Problem *problem)
             costs[line] += part->line_costs[line];
     }
     plan_sort_actions(&plan);
+    plan.course = problem->request.wants_course ? join_courses(work, plan.start) : NULL;
     plan.nearest_risk = plan.with_plan.loss <= 0 ? TAKE(nearest->plan.nearest_risk) : NULL;
     double cost = plan.with_plan.loss + plan.spend;
     plan.value_at_risk = fmax(spread_at_risk(problem, costs), cost);

@@ -86,11 +86,14 @@ static void note_trouble(const Clerk *clerk, const Member *member, Account *acco
 
 static void book(const Clerk *clerk, double weight)
 {
+    double *slot_loss =
+        &clerk->ledger->slot_losses[slot_at(clerk->scene->problem, clerk->stretch.start)];
     for (size_t i = 0; i < clerk->scene->member_count; i++) {
         const Member *member = &clerk->scene->members[i];
         Account *account = account_of(clerk, member);
         add_to(&account->outcome, member, weight * hours_in(clerk->stretch));
         add_to(&clerk->ledger->total, member, weight * hours_in(clerk->stretch));
+        *slot_loss += member->loss * weight * hours_in(clerk->stretch);
         if (is_late(member) || is_held(member))
             clerk->ledger->hours_broken += weight * hours_in(clerk->stretch);
         if (member->loss > 0)
@@ -153,7 +156,8 @@ Ledger ledger_of(const Schedule *schedule, const Throttles *throttles)
     Ledger ledger = {.accounts = NEW(Account, count),
                      .tenant_count = problem->tenant_count,
                      .pool_count = pools,
-                     .line_losses = NEW(double, problem->line_count)};
+                     .line_losses = NEW(double, problem->line_count),
+                     .slot_losses = NEW(double, problem->slot_count)};
     for (size_t i = 0; i < count; i++)
         ledger.accounts[i] = empty_account;
     AUTO_FREE double *most_iops = NEW(double, problem->tenant_count);
@@ -177,6 +181,7 @@ void ledger_free(Ledger *ledger)
 {
     free(ledger->accounts);
     free(ledger->line_losses);
+    free(ledger->slot_losses);
     *ledger = (Ledger){0};
 }
 

@@ -21,6 +21,7 @@ typedef struct {
     size_t tenant_count, pool_count;
     Outcome total;
     double *line_losses; /* by line; only the costed ones */
+    double *slot_losses; /* by slot */
     double hours_broken; /* missed or held: an hour that is both counts once */
 } Ledger;
 

@@ -72,19 +72,25 @@ static void add_trouble(Buffer *text, const Verdict *verdict, size_t pool)
     buffer_format(text, " from %s", verdict_moment(verdict, foreseen).text);
 }
 
-char *throttle_reason(const Verdict *verdict, size_t tenant, size_t pool)
+static Reason reason_of(char *text, double saves)
+{
+    return (Reason){text, saves, NAN};
+}
+
+Reason throttle_reason(const Verdict *verdict, size_t tenant, size_t pool)
 {
     Beneficiary best = find_beneficiary(verdict, pool, &verdict->unthrottled, &verdict->planned);
     const Account *own = ledger_account(&verdict->planned, tenant, pool);
     if (best.tenant == NO_INDEX || best.group_gain <= 0)
-        return format_text("%s is forecast to be too busy for its goals",
-                           bottleneck_name(verdict, own->bottleneck, pool));
+        return reason_of(format_text("%s is forecast to be too busy for its goals",
+                                     bottleneck_name(verdict, own->bottleneck, pool)),
+                         best.group_gain);
     Buffer text = {0};
     add_harm(&text, verdict, best);
     buffer_format(&text, "; throttles there save %s net, after the %s that %s loses",
                   number_phrase(best.group_gain).text, number_phrase(own->outcome.loss).text,
                   tenant_name(verdict, tenant));
-    return buffer_take(&text);
+    return reason_of(buffer_take(&text), best.group_gain);
 }
 
 static char *repair_reason(const Verdict *verdict, const Move *move)
@@ -143,24 +149,27 @@ static void add_next_best(Buffer *text, const Verdict *verdict, size_t index, do
                       number_phrase(most).text);
 }
 
-char *move_reason(const Verdict *verdict, size_t index)
+Reason move_reason(const Verdict *verdict, size_t index)
 {
     const Move *move = &verdict->schedule->moves[index];
     if (move->purpose != FOR_GAIN)
-        return repair_reason(verdict, move);
+        return reason_of(repair_reason(verdict, move), NAN);
     AUTO(schedule_free) Schedule without = schedule_copy(verdict->schedule);
     schedule_drop_move(&without, index);
     double saving = added_loss(verdict->search, verdict->schedule, &without, move->tenant);
     if (saving <= verdict->problem->site->move_cost &&
         verdict->problem->tenants[move->tenant].workload->together.count)
-        return format_text("%s moves with its group", tenant_name(verdict, move->tenant));
+        return reason_of(format_text("%s moves with its group", tenant_name(verdict, move->tenant)),
+                         saving);
     if (saving <= verdict->problem->site->move_cost)
-        return format_text("makes way on %s for a later move", pool_name(verdict, move->from));
+        return reason_of(
+            format_text("makes way on %s for a later move", pool_name(verdict, move->from)),
+            saving);
     Buffer text = {0};
     add_trouble(&text, verdict, move->from);
     buffer_format(&text, "; saves %s", number_phrase(saving).text);
     add_next_best(&text, verdict, index, saving);
-    return buffer_take(&text);
+    return reason_of(buffer_take(&text), saving);
 }
 
 static Ledger ledger_without(const Verdict *verdict, size_t purchase)
@@ -191,29 +200,29 @@ static const char *outgrown_name(const Verdict *verdict, size_t pool)
     return culprit_name(verdict, find_beneficiary(verdict, pool, &verdict->idle, NULL));
 }
 
-char *purchase_reason(const Verdict *verdict, size_t index, bool real_money, double *break_even)
+Reason purchase_reason(const Verdict *verdict, size_t index, bool real_money)
 {
     const Site *site = verdict->problem->site;
     const Purchase *purchase = &verdict->schedule->purchases[index];
     const Move *first = first_move_to(verdict->schedule, site->pool_count + index);
     Buffer text = {0};
-    *break_even = NAN;
     if (first && purchase->purpose != FOR_GAIN) {
         AUTO_FREE char *breach = repair_reason(verdict, first);
-        return format_text("%s; no other pool can take %s", breach,
-                           tenant_name(verdict, first->tenant));
+        return reason_of(format_text("%s; no other pool can take %s", breach,
+                                     tenant_name(verdict, first->tenant)),
+                         NAN);
     }
     AUTO(ledger_free) Ledger without = ledger_without(verdict, index);
     double hours = without.hours_broken - verdict->planned.hours_broken;
+    double saves = without.total.loss - verdict->planned.total.loss;
+    double break_even = hours > 0 ? purchase_spend(verdict->problem, purchase) / hours : NAN;
     const char *culprit = first ? outgrown_name(verdict, first->from) : "the site";
     buffer_format(&text, "%s runs out of speed; saves %s more than moves and throttles alone",
-                  culprit, number_phrase(without.total.loss - verdict->planned.total.loss).text);
-    if (hours > 0)
-        *break_even = purchase_spend(verdict->problem, purchase) / hours;
+                  culprit, number_phrase(saves).text);
     if (!real_money && hours > 0)
         buffer_format(&text, "; it pays if an hour of a missed goal costs you over %s",
-                      number_phrase(*break_even).text);
+                      number_phrase(break_even).text);
     else if (!real_money)
         buffer_add(&text, "; it spares no hour of a missed goal, and only serves more load");
-    return buffer_take(&text);
+    return (Reason){buffer_take(&text), saves, break_even};
 }

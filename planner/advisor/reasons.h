@@ -3,8 +3,13 @@
 
 #include "planner/advisor/verdict.h"
 
-/* Each is to be freed. */
-char *throttle_reason(const Verdict *verdict, size_t tenant, size_t pool);
-char *move_reason(const Verdict *verdict, size_t index);
-/* Also gives the worth of an hour of missed goals at which it pays for itself, or NaN. */
-char *purchase_reason(const Verdict *verdict, size_t index, bool real_money, double *break_even);
+typedef struct {
+    char *text;        /* to be freed */
+    double saves;      /* NaN if it is there to keep a rule */
+    double break_even; /* of a purchase: the worth of an hour of missed goals at which it pays; or
+                          NaN */
+} Reason;
+
+Reason throttle_reason(const Verdict *verdict, size_t tenant, size_t pool);
+Reason move_reason(const Verdict *verdict, size_t index);
+Reason purchase_reason(const Verdict *verdict, size_t index, bool real_money);

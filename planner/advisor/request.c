@@ -42,7 +42,8 @@ bool plan_request_read(const json_t *json, PlanRequest *request, Error *error)
     double seed = known_or(json_get_figure(json, "seed"), 0);
     *request = (PlanRequest){.budget = json_get_figure(json, "budget"),
                              .planner = json_get_text(json, "planner"),
-                             .effort = known_or(json_get_figure(json, "effort"), 1)};
+                             .effort = known_or(json_get_figure(json, "effort"), 1),
+                             .wants_course = json_get_flag(json, "course")};
     if (!has_kinds(json, error))
         return false;
     if (request->budget < 0)

@@ -20,6 +20,7 @@ typedef struct {
     const Plan *earlier;     /* kept unless the new one is clearly better; or NULL */
     const ZoneShift *shifts; /* of the change windows' zone, in order; none is UTC */
     size_t shift_count;
+    bool wants_course; /* see course.h */
 } PlanRequest;
 
 #define PLAN_REQUEST_KEYS "window", "budget", "planner", "effort", "seed", "time_limit"

@@ -40,6 +40,7 @@ static void add_actions(const Surge *surge, const Moment *moment, const Remedy *
         start += item_lead_time(item);
         PUSH(plan->actions, plan->action_count,
              (Action){.kind = ACTION_PROVISION,
+                      .saves = NAN,
                       .start = moment->now,
                       .end = start,
                       .reason = reason_for(surge, moment, remedy),
@@ -54,6 +55,7 @@ static void add_actions(const Surge *surge, const Moment *moment, const Remedy *
     double copy_s = fmin(ceil(tenant->bytes / remedy->bytes_per_second), LONGEST_WINDOW);
     PUSH(plan->actions, plan->action_count,
          (Action){.kind = ACTION_MIGRATE,
+                  .saves = remedy->gain * PLAN_ROOM / HOUR,
                   .start = start,
                   .end = start + (Time)copy_s,
                   .reason = reason_for(surge, moment, remedy),

@@ -23,6 +23,7 @@ static const Route routes[] = {
     {"POST", API "place", post_place, LANE_INQUIRIES},
     {"GET", API "plans/#", get_plan, LANE_QUICK},
     {"GET", API "plans/#/dry-run", preview_plan, LANE_QUICK},
+    {"GET", API "plans/#/course", get_course, LANE_QUICK},
     {"GET", API "plans/#/observed", get_observed, LANE_SLOW},
     {"POST", API "plans/#/approve", approve_plan, LANE_QUICK},
     {"POST", API "plans/#/reject", reject_plan, LANE_QUICK},

@@ -52,7 +52,7 @@ Handler get_health, get_status, get_site, post_site, post_samples, get_models, g
     get_plans, post_plan, post_what_if, post_place, get_plan, approve_plan, reject_plan,
     cancel_plan, preview_plan, get_observed, confirm_action, set_action_speed, post_pause,
     post_resume, get_audit, get_agents, enroll_agent, revoke_agent, post_agent_samples, post_report,
-    get_desired, get_control, get_why;
+    get_desired, get_control, get_why, get_course, get_report;
 
 /* Finds out who is calling, and runs the handler. */
 json_t *call_run(const Route *route, Call *call, Error *error);

@@ -50,6 +50,12 @@ json_t *get_plan(Call *call, Error *error)
     return plan && db_run(call->db, "COMMIT", error) ? json_incref(plan) : NULL;
 }
 
+json_t *get_course(Call *call, Error *error)
+{
+    AUTO_JSON json_t *plan = read_plan(call, error);
+    return plan ? plans_course(call->db, call->id, error) : NULL;
+}
+
 static bool has_site(Call *call, Error *error)
 {
     Situation situation;
@@ -71,8 +77,8 @@ static bool lay_groundwork(Call *call, const json_t *body, Groundwork *groundwor
 
 json_t *post_what_if(Call *call, Error *error)
 {
-    AUTO_JSON json_t *body =
-        call_object(call, (const char *const[]){PLAN_REQUEST_KEYS, "what_if", NULL}, error);
+    AUTO_JSON json_t *body = call_object(
+        call, (const char *const[]){PLAN_REQUEST_KEYS, "what_if", "course", NULL}, error);
     AUTO(groundwork_free) Groundwork groundwork = {0};
     AUTO(plan_free) Plan plan = {0};
     return lay_groundwork(call, body, &groundwork, error) &&

@@ -43,6 +43,7 @@ static json_t *join_parts(json_t *parts)
     json_t *plan = json_pack("{s:i}", "format", 1);
     json_object_update(plan, json_array_get(parts, 0));
     json_object_update(plan, json_array_get(parts, 1));
+    json_object_del(plan, "course");
     return plan;
 }
 
@@ -54,6 +55,13 @@ json_t *plans_get(Db *db, int64_t id, Error *error)
                                                       integer_text(id).text),
                                              error);
     return json_is_array(parts) ? join_parts(parts) : json_incref(parts);
+}
+
+json_t *plans_course(Db *db, int64_t id, Error *error)
+{
+    return rows_take_json(DB_QUERY(db, error, "SELECT body->'course' FROM plans WHERE id = $1",
+                                   integer_text(id).text),
+                          error);
 }
 
 json_t *plans_list(Db *db, Error *error)

@@ -8,6 +8,8 @@
 int64_t plans_add(Db *db, const PlanRequest *request, Error *error);
 /* With its actions, if it has any. JSON null if there is no such plan; NULL on error. */
 json_t *plans_get(Db *db, int64_t id, Error *error);
+/* What its page draws, which plans_get leaves out. JSON null if it has none. */
+json_t *plans_course(Db *db, int64_t id, Error *error);
 /* Newest first, without their actions. */
 json_t *plans_list(Db *db, Error *error);
 /* As it was written when the plan was made. */

@@ -1,8 +1,7 @@
-#include "cli/execution_view.h"
+#include "common/views/execution_tables.h"
 
 #include <math.h>
 
-#include "common/console/table.h"
 #include "common/memory.h"
 #include "common/names.h"
 #include "common/units.h"
@@ -30,21 +29,21 @@ static void count_under(json_t *counts, const char *key)
     json_object_set_new(counts, key, json_integer((json_int_t)json_get_count(counts, key) + 1));
 }
 
-static void print_others(json_t *counts)
+static void note_others(json_t *counts, Sentences *notes)
 {
     const char *key;
     const json_t *count;
     json_object_foreach (counts, key, count)
-        printf("Other throttles, %s: %s\n", key, figure_cell(counts, key).text);
+        sentences_add(notes, "Other throttles, %s: %s", key, figure_cell(counts, key).text);
 }
 
-void execution_print(const json_t *json, const Plan *plan)
+Table execution_table(const json_t *json, const Plan *plan, Sentences *notes)
 {
     const json_t *rows = json_object_get(json, "execution");
-    AUTO(table_free) Table table = {.align = "rlwlw"};
+    Table table = {.align = "rlwlw"};
     AUTO_JSON json_t *others = json_object();
     if (!rows)
-        return;
+        return table;
     TABLE_ROW(&table, "No.", "Due (UTC)", "Action", "State", "Note");
     for (size_t i = 0; i < plan->action_count; i++) {
         const Action *action = &plan->actions[i];
@@ -57,9 +56,8 @@ void execution_print(const json_t *json, const Plan *plan)
         else
             count_under(others, state);
     }
-    puts("");
-    table_print(&table, stdout);
-    print_others(others);
+    note_others(others, notes);
+    return table;
 }
 
 static char *dry_run_note(const json_t *row, const Action *action)
@@ -77,9 +75,9 @@ static char *dry_run_note(const json_t *row, const Action *action)
     return buffer_take(&note);
 }
 
-void dry_run_print(const json_t *json, const Plan *plan)
+Table dry_run_table(const json_t *json, const Plan *plan, Sentences *notes)
 {
-    AUTO(table_free) Table table = {.align = "rlwlw"};
+    Table table = {.align = "rlwlw"};
     AUTO(names_free) Names shown = {0};
     AUTO_JSON json_t *others = json_object();
     TABLE_ROW(&table, "No.", "From (UTC)", "Action", "Would", "Note");
@@ -98,11 +96,8 @@ void dry_run_print(const json_t *json, const Plan *plan)
         else
             count_under(others, runs ? "which would run" : "which would not");
     }
-    if (plan->action_count)
-        table_print(&table, stdout);
-    print_others(others);
-    printf("%sThis was a dry run of plan %s; nothing has changed.\n",
-           plan->action_count ? "\n" : "", plan->id);
+    note_others(others, notes);
+    return table;
 }
 
 static void add_comparison(Table *table, const char *label, double without, double with,
@@ -112,26 +107,27 @@ static void add_comparison(Table *table, const char *label, double without, doub
               figure_cell(observed, key).text);
 }
 
-void observed_print(const json_t *json, const Plan *plan)
+Table observed_table(const json_t *json, const Plan *plan, Sentences *notes)
 {
     const json_t *observed = json_object_get(json, "observed");
     const Outcome *without = &plan->without_action, *with = &plan->with_plan;
     Time until = json_get_time(observed, "until");
+    Table table = {.align = "lrrr"};
     if (until == NO_TIME)
-        return;
-    AUTO(table_free) Table table = {.align = "lrrr"};
+        return table;
     TABLE_ROW(&table, "", "do nothing", "predicted", "observed");
     add_comparison(&table, "Hours with a latency goal missed", without->hours_missed,
                    with->hours_missed, observed, "hours_missed");
     add_comparison(&table, "Hours held below a promised rate", without->hours_held,
                    with->hours_held, observed, "hours_held");
     add_comparison(&table, "Utility lost", without->loss, with->loss, observed, "loss");
-    puts("");
-    table_print(&table, stdout);
+    AUTO(buffer_free) Buffer note = {0};
     if (until < plan->end)
-        printf("The predictions are for all %s; the first %s is observed. ",
-               duration_phrase((double)(plan->end - plan->start)).text,
-               duration_phrase((double)(until - plan->start)).text);
-    printf("Samples cover %s of that time.\n",
-           percent_cell(json_get_figure(observed, "coverage")).text);
+        buffer_format(&note, "The predictions are for all %s; the first %s is observed. ",
+                      duration_phrase((double)(plan->end - plan->start)).text,
+                      duration_phrase((double)(until - plan->start)).text);
+    buffer_format(&note, "Samples cover %s of that time.",
+                  percent_cell(json_get_figure(observed, "coverage")).text);
+    sentences_add(notes, "%s", note.data);
+    return table;
 }
