@@ -64,6 +64,10 @@ typedef struct {
     json_t *course;      /* what its page draws, if that was asked for; or NULL */
 } Plan;
 
+#define NOT_REAL_MONEY                                                                             \
+    "Utility here is not real money: where a workload has no \"utility\", an "                     \
+    "hour served within its goal counts as its priority."
+
 json_t *action_to_json(const Action *action);
 Action action_from_json(const json_t *json);
 /* Such as "move orders from pool1 to pool2". To be freed. */

@@ -160,8 +160,6 @@ Sentences plan_remarks(const Plan *plan)
         sentences_add(&remarks,
                       "The time limit ended the search, so this is the best plan up to then.");
     if (!plan->real_money && (plan->action_count || plan->without_action.loss > 0))
-        sentences_add(&remarks,
-                      "Utility here is not real money: where a workload has no \"utility\", an "
-                      "hour served within its goal counts as its priority.");
+        sentences_add(&remarks, "%s", NOT_REAL_MONEY);
     return remarks;
 }

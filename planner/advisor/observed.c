@@ -5,23 +5,31 @@
 #include "common/percentile.h"
 #include "planner/advisor/demand.h"
 
-/*
- * A throttle hides demand, so there the forecast stands in, unless more than that was served. Time
- * spent in the throttle is counted as demand held back, and not again as latency.
- */
+Booking booking_of(const Tenant *tenant, const Sample *sample, double forecast_iops)
+{
+    double served = sample->iops;
+    double demand = sample_is_throttled(sample) ? fmax(served, forecast_iops) : served;
+    double latency_ms =
+        sample_latency_is_sound(sample)
+            ? sample_latency_at(sample, tenant->workload->goal_percentile, tenant->tail_ratio)
+            : NAN;
+    size_t tier = tier_at(&tenant->tiers, known_or(latency_ms / 1000 / tenant->tail_ratio, 0));
+    return (Booking){.served = served,
+                     .demand = demand,
+                     .latency_ms = latency_ms,
+                     .loss = tier_loss(&tenant->tiers, tier, served, demand),
+                     .is_late = tier > 0 && demand > 0,
+                     .is_held = served < fmin(demand, tenant->promised_iops)};
+}
+
 static void book_sample(const Problem *problem, const Tenant *tenant, const Sample *sample,
                         Span span, Outcome *outcome)
 {
-    double served = sample->iops, hours = hours_in(span);
-    double forecast = tenant_demand(problem, tenant, slot_at(problem, span.start), 0);
-    double demand = sample_is_throttled(sample) ? fmax(served, forecast) : served;
-    double latency_ms =
-        sample_latency_at(sample, tenant->workload->goal_percentile, tenant->tail_ratio);
-    double latency_s = sample_latency_is_sound(sample) ? known_or(latency_ms / 1000, 0) : 0;
-    size_t tier = tier_at(&tenant->tiers, latency_s);
-    outcome->loss += hours * tier_loss(&tenant->tiers, tier, served, demand);
-    outcome->hours_missed += tier > 0 && demand > 0 ? hours : 0;
-    outcome->hours_held += served < fmin(demand, tenant->promised_iops) ? hours : 0;
+    Booking booking =
+        booking_of(tenant, sample, tenant_demand(problem, tenant, slot_at(problem, span.start), 0));
+    outcome->loss += hours_in(span) * booking.loss;
+    outcome->hours_missed += booking.is_late ? hours_in(span) : 0;
+    outcome->hours_held += booking.is_held ? hours_in(span) : 0;
 }
 
 /* Gives the hours that its samples cover. */
@@ -64,12 +72,12 @@ bool observe_outcome(const Site *site, const SampleSet *samples, Span window, Ti
         AUTO(workload_model_free)
         WorkloadModel model = workload_learn(tenant.workload->name, &tenant.workload->io, run);
         demand_fill(&problem, run_before(run, window.start), &tenant);
+        tenant.tail_ratio = tail_ratio_of(run, tenant.workload->goal_percentile);
         /* The margin was for the model's error, and a measurement has none. */
         tenant.tiers = tiers_build(tenant.workload,
                                    &(WorthContext){0, model.io.size_bytes, tenant.promised_iops,
                                                    tenant.mean_iops, tenant.likely_peak_iops,
-                                                   tenant.peak_iops, 1});
-        tenant.tail_ratio = tail_ratio_of(run, tenant.workload->goal_percentile);
+                                                   tenant.peak_iops, tenant.tail_ratio});
         observed->coverage += book_tenant(&problem, &tenant, run, until, &observed->outcome) /
                               hours_in((Span){window.start, until}) / (double)site->workload_count;
         tiers_free(&tenant.tiers);

@@ -67,14 +67,6 @@ static void add_throttles(const Verdict *verdict, size_t tenant, Plan *plan)
     free(reason.text);
 }
 
-static bool has_real_money(const Site *site)
-{
-    for (size_t i = 0; i < site->workload_count; i++)
-        if (!site->workloads[i].utility.given)
-            return false;
-    return true;
-}
-
 Plan publish(const Verdict *verdict)
 {
     const Problem *problem = verdict->problem;
@@ -82,7 +74,7 @@ Plan publish(const Verdict *verdict)
     Plan plan = {.spend = schedule_spend(schedule),
                  .without_action = verdict->idle.total,
                  .with_plan = verdict->planned.total,
-                 .real_money = has_real_money(problem->site)};
+                 .real_money = site_has_real_money(problem->site)};
     for (size_t i = 0; i < schedule->purchase_count; i++)
         add_purchase(verdict, i, &plan);
     for (size_t i = 0; i < schedule->move_count && search_goes_on(verdict->search); i++)

@@ -94,6 +94,14 @@ static void outline(Tier *tier, const WorthContext *context)
     tier->pieces[tier->piece_count - 1].to_iops = INFINITY;
 }
 
+bool site_has_real_money(const Site *site)
+{
+    for (size_t i = 0; i < site->workload_count; i++)
+        if (!site->workloads[i].utility.given)
+            return false;
+    return true;
+}
+
 Tiers tiers_build(const Workload *workload, const WorthContext *context)
 {
     const Utility *utility = &workload->utility;

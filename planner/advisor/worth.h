@@ -32,6 +32,8 @@ typedef struct {
         tail_ratio; /* the latency that goals are about, over the one that tiers are asked with */
 } WorthContext;
 
+bool site_has_real_money(const Site *site); /* every workload has a `utility` */
+
 Tiers tiers_build(const Workload *workload, const WorthContext *context);
 void tiers_free(Tiers *tiers);
 

@@ -21,6 +21,7 @@ typedef struct {
     Models *models;
     Subject *subjects; /* as `models->component_names`; the site's components come first */
     size_t subject_count;
+    const ModelWatcher *watcher; /* or NULL */
 } Learner;
 
 static size_t subject_named(Learner *learner, const char *name, const Spec *spec, bool is_pool)
@@ -146,6 +147,9 @@ static bool learn_subjects(Learner *learner, bool pools, const Progress *progres
         PUSH(models->components, models->component_count,
              component_learn(name, subject->spec, subject->observations,
                              subject->observation_count));
+        if (learner->watcher)
+            learner->watcher->see(learner->watcher->context, &models->components[i],
+                                  subject->observations, subject->observation_count);
     }
     return true;
 }
@@ -153,11 +157,18 @@ static bool learn_subjects(Learner *learner, bool pools, const Progress *progres
 bool models_learn(const Site *site, const SampleSet *samples, const Progress *progress,
                   Models *models, Error *error)
 {
+    return models_learn_watched(site, samples, NULL, progress, models, error);
+}
+
+bool models_learn_watched(const Site *site, const SampleSet *samples, const ModelWatcher *watcher,
+                          const Progress *progress, Models *models, Error *error)
+{
     static const Site no_site;
     *models = (Models){0};
     Learner learner = {.site = site ? site : &no_site,
                        .samples = samples,
                        .models = models,
+                       .watcher = watcher,
                        .subjects = copy_items(NULL, 0, sizeof(Subject))};
     list_subjects(&learner);
     /* Components first: their latencies are taken out of the workloads' before pools learn. */

@@ -22,6 +22,16 @@ typedef struct {
  */
 bool models_learn(const Site *site, const SampleSet *samples, const Progress *progress,
                   Models *models, Error *error);
+
+/* Is shown each pool's and component's model, with the observations that it came from. */
+typedef struct {
+    void (*see)(void *context, const ComponentModel *model, const Observation *observations,
+                size_t count);
+    void *context;
+} ModelWatcher;
+
+bool models_learn_watched(const Site *site, const SampleSet *samples, const ModelWatcher *watcher,
+                          const Progress *progress, Models *models, Error *error);
 void models_free(Models *models);
 
 /* NULL if there is none. */

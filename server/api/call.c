@@ -17,6 +17,7 @@ static const Route routes[] = {
     {"POST", API "site", post_site, LANE_SLOW},
     {"GET", API "models", get_models, LANE_SLOW},
     {"GET", API "forecast", get_forecast, LANE_SLOW},
+    {"GET", API "reports/*", get_report, LANE_INQUIRIES},
     {"GET", API "plans", get_plans, LANE_QUICK},
     {"POST", API "plans", post_plan, LANE_QUICK},
     {"POST", API "what-if", post_what_if, LANE_INQUIRIES},
