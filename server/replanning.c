@@ -3,24 +3,11 @@
 #include <math.h>
 
 #include "common/memory.h"
-#include "common/percentile.h"
 #include "common/units.h"
 #include "server/execute/approval.h"
+#include "server/goals.h"
 #include "server/store/decisions.h"
 #include "server/store/plans.h"
-
-/* Looking for missed goals reads samples, so it is done a few times in each `missed_for`. */
-enum { LOOKS_PER_PERIOD = 30, LONGEST_REST_S = 30 };
-
-static bool misses_goal(const Workload *workload, const json_t *latencies)
-{
-    Sample lasting = {0};
-    for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++)
-        sample_put(&lasting, &sample_fields[i], json_get_figure(latencies, sample_fields[i].name));
-    double tail_ratio = tail_ratio_of((SampleRun){0}, workload->goal_percentile);
-    return sample_latency_at(&lasting, workload->goal_percentile, tail_ratio) / 1000 >
-           workload->goal_s;
-}
 
 /* To be freed; NULL if there is none, or on an error. */
 static char *find_missed_goal(Db *db, const Site *site, Error *error)
@@ -28,10 +15,8 @@ static char *find_missed_goal(Db *db, const Site *site, Error *error)
     AUTO_JSON json_t *latencies = load_lasting_latencies(db, site->automation.missed_for, error);
     for (const Workload *workload = site->workloads;
          workload < site->workloads + site->workload_count; workload++)
-        if (misses_goal(workload, json_object_get(latencies, workload->name)))
-            return format_text("%s has missed its goal of %s for %s", workload->name,
-                               goal_phrase(workload).text,
-                               duration_phrase((double)site->automation.missed_for).text);
+        if (goal_is_missed(workload, goal_lasting_latency_ms(workload, latencies)))
+            return goal_missed_text(workload, site->automation.missed_for);
     return NULL;
 }
 
@@ -91,8 +76,7 @@ static bool decide(Chore *chore, Error *error)
     if (!stored.id || json_get_flag(plans, "busy"))
         return true;
     Time period = automation->missed_for ? automation->missed_for : automation->replan_every;
-    chore->rest_s =
-        period ? fmax(1, fmin((double)period / LOOKS_PER_PERIOD, LONGEST_REST_S)) : LONGEST_REST_S;
+    chore->rest_s = goal_look_every_s(period);
     return stored.site.start != NO_TIME || json_get_flag(actions, "paused") ||
            json_get_text(actions, "moving") || ask_if_due(db, &stored.site, plans, error);
 }

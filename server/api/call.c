@@ -43,7 +43,7 @@ static const Route routes[] = {
     {0},
 };
 
-const Route *const route_tables[] = {routes, transfer_routes, NULL};
+const Route *const route_tables[] = {routes, transfer_routes, monitoring_routes, NULL};
 
 static bool identify_agent(Call *call, Error *error)
 {

@@ -1,6 +1,7 @@
 #include "server/store/control.h"
 
 #include "common/memory.h"
+#include "server/store/waiting.h"
 
 #define EVENTS_KEPT "100000"
 
@@ -85,8 +86,7 @@ json_t *surges_load(Db *db, Error *error)
 {
     static const char sql[] =
         "SELECT coalesce(json_object_agg(pool, json_build_object('body', s.body, 'plan', s.plan,"
-        "    'plan_state', state, 'plan_is_stale', site <> (SELECT max(id) FROM sites)"
-        "        OR layout <> (SELECT layout FROM automation) OR window_end < now())), '{}')"
+        "    'plan_state', state, 'plan_is_stale', NOT " SQL_PLAN_IS_CURRENT ")), '{}')"
         "    FROM surges s LEFT JOIN plans ON id = s.plan";
     return rows_take_json(db_query(db, sql, NULL, 0, error), error);
 }

@@ -2,6 +2,7 @@
 #include <time.h>
 
 #include "tests/rig/hooks.h"
+#include "tests/rig/watching.h"
 
 TestSuite(replanning, .timeout = 300);
 
@@ -25,16 +26,6 @@ static void let_pass(const HookRig *rig, const char *interval)
     server_sql(&rig->server, text_of("UPDATE sites SET applied = applied - interval '%s';"
                                      "UPDATE plans SET created = created - interval '%s'",
                                      interval, interval));
-}
-
-/* A sample each second, from `from` to `to` seconds after now. */
-static void import(const char *columns, const char *row, int from, int to)
-{
-    AUTO(buffer_free) Buffer csv = {0};
-    buffer_format(&csv, "time,%s\n", columns);
-    for (Time now = time(NULL), at = now + from; at < now + to; at++)
-        buffer_format(&csv, "%s,%s\n", time_rfc3339(at).text, row);
-    output_of(HEADROOM("import", scratch_file("samples.csv", csv.data)));
 }
 
 Test(replanning, on_a_schedule_it_proposes_and_keeps_only_its_newest_proposal)
@@ -74,11 +65,13 @@ Test(replanning, a_missed_goal_asks_for_a_plan_but_time_in_a_throttle_does_not)
 {
     AUTO(hook_rig_stop) HookRig rig = hook_rig_start(both);
     apply(site_that_throttles(100, "missed_for: 30s, replan_every: never"), "");
-    import("workload,iops,latency_ms,throttled,latency_has_throttle", "vital,100,50,1,1", -40, 200);
+    send_samples(&rig.server, NULL, "workload,iops,latency_ms,throttled,latency_has_throttle",
+                 "vital,100,50,1,1", (Beat){-40, 200, 1});
     let_pass(&rig, "1 minute");
     sleep_seconds(3);
     cr_assert_eq(replans(&rig, "true"), 0);
-    import("workload,iops,latency_ms,throttled", "vital,100,50,0", -40, 200);
+    send_samples(&rig.server, NULL, "workload,iops,latency_ms,throttled", "vital,100,50,0",
+                 (Beat){-40, 200, 1});
     WAIT_UNTIL(replans(&rig, "state = 'proposed'") == 1);
     assert_prints(HEADROOM("audit", "--json"), "vital has missed its goal of 10 ms for 30 s");
     /* It asks again only after twice as long. */
@@ -94,7 +87,8 @@ Test(replanning, a_missed_percentile_asks_for_a_plan_though_the_mean_is_fine)
     site_apply("automation: {missed_for: 30s, replan_every: never}\npools: [{name: a}]\n"
                "workloads: [{name: vital, pool: a, slo: {latency: 10ms, percentile: 99}, demand: "
                "{iops: 9}}]");
-    import("workload,iops,latency_ms,latency_p99_ms", "vital,100,1,50", -40, 200);
+    send_samples(&rig.server, NULL, "workload,iops,latency_ms,latency_p99_ms", "vital,100,1,50",
+                 (Beat){-40, 200, 1});
     let_pass(&rig, "1 minute");
     WAIT_UNTIL(replans(&rig, "cause LIKE '%goal of 10 ms p99%'") == 1);
 }
@@ -109,8 +103,8 @@ Test(replanning, observed_loss_stands_beside_the_predicted)
                        time_rfc3339(time(NULL) - HOUR).text));
     output_of(HEADROOM("plan"));
     plan_approve("1");
-    import("workload,iops,latency_ms", "vital,100,2", -3610, -1800);
-    import("workload,iops,latency_ms", "vital,100,50", -1810, 10);
+    send_samples(&server, NULL, "workload,iops,latency_ms", "vital,100,2", (Beat){-3610, -1800, 1});
+    send_samples(&server, NULL, "workload,iops,latency_ms", "vital,100,50", (Beat){-1810, 10, 1});
     AUTO_JSON json_t *plan = json_of(HEADROOM("show", "1", "--json"));
     const json_t *observed = json_object_get(plan, "observed");
     cr_assert_eq(json_get_figure(json_object_get(plan, "predicted"), "loss"), 0);
