@@ -5,6 +5,9 @@
 #include "common/sample.h"
 #include "common/site.h"
 
+/* A goal that is missed for this share of `missed_for` is missed lastingly. */
+#define MOSTLY 0.8
+
 /* The latency that its goal is about, the mean or a percentile. NaN if a throttle is in it. */
 double goal_latency_ms(const Workload *workload, const Sample *sample);
 /* The same, from its entry in `latencies`, which load_lasting_latencies gave. NaN if it has none.

@@ -1,9 +1,12 @@
 #include <getopt.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "common/memory.h"
 #include "common/places.h"
 #include "server/server.h"
+
+#define WEBHOOK_VARIABLE "HEADROOM_WEBHOOK"
 
 static const char help[] =
     "Usage: headroomd [OPTIONS]\n\n"
@@ -14,6 +17,9 @@ static const char help[] =
     "                         (default: %s)\n"
     "  --listen ADDRESS:PORT  (default: " DEFAULT_LISTEN ")\n"
     "  --database CONNINFO    use this PostgreSQL, and start no private one\n"
+    "  --webhook URL          POST to it when a goal is missed or a plan is waiting; may be\n"
+    "                         repeated (default: $" WEBHOOK_VARIABLE
+    ", which \"ps\" does not show)\n"
     "  --version, --help\n\n"
     "Examples:\n"
     "  headroomd\n"
@@ -21,39 +27,65 @@ static const char help[] =
     "  headroomd --database 'host=db1 dbname=headroom user=headroom'\n";
 
 static const struct option options[] = {
-    {"data", required_argument, NULL, 'D'},     {"listen", required_argument, NULL, 'l'},
-    {"database", required_argument, NULL, 'b'}, {"version", no_argument, NULL, 'V'},
-    {"help", no_argument, NULL, 'h'},           {0},
+    {"data", required_argument, NULL, 'D'},
+    {"listen", required_argument, NULL, 'l'},
+    {"database", required_argument, NULL, 'b'},
+    {"webhook", required_argument, NULL, 'w'},
+    {"version", no_argument, NULL, 'V'},
+    {"help", no_argument, NULL, 'h'},
+    {0},
 };
 
-static bool run(int argc, char **argv, Error *error)
+/* A misplaced URL or connection string may hold a secret, so only the start of one is quoted. */
+static bool refuse(const char *complaint, const char *word, Error *error)
 {
-    AUTO_FREE char *default_folder = default_data_folder();
-    ServerSettings settings = {.data_folder = default_folder, .listen = DEFAULT_LISTEN};
+    size_t shown = strcspn(word, "=:");
+    bool is_cut = word[shown] && word[shown + 1];
+    error_set(error, ERROR_BAD_INPUT, "%s \"%.*s%s\"", complaint, (int)shown + 1, word,
+              is_cut ? "..." : "");
+    return hint(error, "see \"headroomd --help\"");
+}
+
+/* The variable may hold several, with spaces between them. PostgreSQL is not to inherit it. */
+static bool take_webhook_variable(Receivers *receivers, Error *error)
+{
+    AUTO_FREE char *urls = copy_text(receivers->count ? NULL : getenv(WEBHOOK_VARIABLE));
+    unsetenv(WEBHOOK_VARIABLE);
+    for (char *rest = urls, *url; (url = strsep(&rest, " \t\r\n"));)
+        if (*url && !receivers_add(receivers, url, error))
+            return error_at(error, "URL %zu of " WEBHOOK_VARIABLE, receivers->count + 1);
+    return true;
+}
+
+static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
+{
+    const char *default_folder = settings->data_folder;
     for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (option == 'h' || option == 'V')
             return printf(option == 'h' ? help : "headroomd " HEADROOM_VERSION "\n",
                           default_folder) > 0 ||
                    fail(error, "cannot write to standard output");
-        if (option == '?' || option == ':' || !*optarg) {
-            error_set(error, ERROR_BAD_INPUT,
-                      option == '?' ? "there is no option \"%s\""
-                                    : "an option needs a value: \"%s\"",
-                      argv[optind - 1]);
-            return hint(error, "see \"headroomd --help\"");
-        }
-        *(option == 'D'   ? &settings.data_folder
-          : option == 'l' ? &settings.listen
-                          : &settings.database) = optarg;
+        if (option == '?' || option == ':' || !*optarg)
+            return refuse(option == '?' ? "there is no option" : "an option needs a value:",
+                          argv[optind - 1], error);
+        if (option != 'w')
+            *(option == 'D'   ? &settings->data_folder
+              : option == 'l' ? &settings->listen
+                              : &settings->database) = optarg;
+        else if (!receivers_add(&settings->receivers, optarg, error))
+            return error_at(error, "--webhook number %zu", settings->receivers.count + 1);
     }
-    if (optind == argc)
-        return server_run(&settings, error);
-    error_set(error, ERROR_BAD_INPUT, "headroomd does not expect \"%s\"", argv[optind]);
-    return hint(error, "see \"headroomd --help\"");
+    if (optind < argc)
+        return refuse("headroomd does not expect", argv[optind], error);
+    return take_webhook_variable(&settings->receivers, error) && server_run(settings, error);
 }
 
 int main(int argc, char **argv)
 {
+    AUTO_FREE char *default_folder = default_data_folder();
+    ServerSettings settings = {.data_folder = default_folder, .listen = DEFAULT_LISTEN};
     Error error = {0};
-    return run(argc, argv, &error) ? 0 : error_report(&error, "headroomd");
+    bool has_run = run(argc, argv, &settings, &error);
+    receivers_free(&settings.receivers);
+    return has_run ? 0 : error_report(&error, "headroomd");
 }

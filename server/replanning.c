@@ -12,7 +12,8 @@
 /* To be freed; NULL if there is none, or on an error. */
 static char *find_missed_goal(Db *db, const Site *site, Error *error)
 {
-    AUTO_JSON json_t *latencies = load_lasting_latencies(db, site->automation.missed_for, error);
+    AUTO_JSON json_t *latencies =
+        load_lasting_latencies(db, site->automation.missed_for, MOSTLY, error);
     for (const Workload *workload = site->workloads;
          workload < site->workloads + site->workload_count; workload++)
         if (goal_is_missed(workload, goal_lasting_latency_ms(workload, latencies)))

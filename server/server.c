@@ -16,6 +16,7 @@
 #include "server/planning.h"
 #include "server/replanning.h"
 #include "server/store/schema.h"
+#include "server/webhooks/webhooks.h"
 
 static void on_signal(evutil_socket_t signal_number, short what, void *loop)
 {
@@ -39,7 +40,7 @@ static void announce(const Listener *listener, const DataFolder *folder)
 }
 
 static void serve(const Listener *listener, const DataFolder *folder, Cluster *cluster,
-                  const char *conninfo)
+                  const char *conninfo, const Receivers *receivers)
 {
     evthread_use_pthreads();
     struct event_base *loop = event_base_new();
@@ -64,9 +65,12 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     chore_start(&replanning, replanning_step, conninfo, NULL);
     chore_start(&controlling, controlling_step, conninfo, &control);
     chore_start(&surging, surges_step, conninfo, &surges);
+    Webhooks webhooks;
+    webhooks_start(&webhooks, receivers, conninfo);
     announce(listener, folder);
     event_base_dispatch(loop);
     log_line("stopping");
+    webhooks_stop(&webhooks);
     chore_stop(&surging);
     chore_stop(&controlling);
     chore_stop(&replanning);
@@ -98,6 +102,6 @@ bool server_run(const ServerSettings *settings, Error *error)
     bool ready = db_open(&db, error) && schema_upgrade(&db, migrations, migration_count, error);
     db_close(&db);
     if (ready)
-        serve(&listener, &folder, &cluster, db.conninfo);
+        serve(&listener, &folder, &cluster, db.conninfo, &settings->receivers);
     return ready;
 }

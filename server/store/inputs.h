@@ -37,8 +37,8 @@ bool load_samples(Db *db, Time start, SampleSet *samples, Error *error);
 /* {count, workloads, first, last, names}, where `names` lists the workloads. NULL on error. */
 json_t *load_sample_summary(Db *db, Error *error);
 
-/* {workload: {latency field: what four fifths of its last `seconds` exceeded}}. NULL on error. */
-json_t *load_lasting_latencies(Db *db, Time seconds, Error *error);
+/* {workload: {latency field: what this share of its last `seconds` exceeded}}. NULL on error. */
+json_t *load_lasting_latencies(Db *db, Time seconds, double share, Error *error);
 
 /* Both, as they stood at one moment. */
 typedef struct {

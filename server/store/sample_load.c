@@ -133,7 +133,7 @@ json_t *load_sample_summary(Db *db, Error *error)
     return rows_take_json(db_query(db, sql, NULL, 0, error), error);
 }
 
-json_t *load_lasting_latencies(Db *db, Time seconds, Error *error)
+json_t *load_lasting_latencies(Db *db, Time seconds, double share, Error *error)
 {
     AUTO(buffer_free) Buffer sql = {0};
     buffer_add(&sql, "SELECT coalesce(json_object_agg(name, lasting), '{}') FROM (SELECT name");
@@ -141,7 +141,7 @@ json_t *load_lasting_latencies(Db *db, Time seconds, Error *error)
         if (text_starts_with(sample_fields[i].name, "latency_") &&
             strstr(sample_fields[i].name, "_ms"))
             sql_add_pattern(&sql,
-                            ", percentile_cont(0.2) WITHIN GROUP"
+                            ", percentile_cont($2::float8) WITHIN GROUP"
                             " (ORDER BY CASE WHEN " SOUND " THEN coalesce(@, 0) ELSE 0 END) AS @",
                             sample_fields[i].name);
     buffer_add(
@@ -149,5 +149,7 @@ json_t *load_lasting_latencies(Db *db, Time seconds, Error *error)
         "    FROM series JOIN samples ON series.id = samples.series"
         "    WHERE NOT is_component AND time > now() - make_interval(secs => $1) AND time < now()"
         "    GROUP BY name HAVING max(time) - min(time) >= make_interval(secs => $1) / 3) lasting");
-    return rows_take_json(DB_QUERY(db, error, sql.data, integer_text(seconds).text), error);
+    return rows_take_json(
+        DB_QUERY(db, error, sql.data, integer_text(seconds).text, phrase("%g", 1 - share).text),
+        error);
 }

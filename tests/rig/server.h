@@ -33,5 +33,7 @@ HttpReply server_call(const Server *server, const char *method, const char *path
 
 long status_of(HttpReply reply); /* frees it */
 
+#define HEADROOMD(...) run_program((const char *const[]){(BIN_DIR "/headroomd"), __VA_ARGS__, NULL})
+
 #define SMALL_SITE (SOURCE_DIR "/examples/small.yaml")
 #define DEMO_SITE (SOURCE_DIR "/examples/demo.yaml")

@@ -7,8 +7,6 @@
 
 TestSuite(lifecycle, .timeout = 180);
 
-#define HEADROOMD(...) run_program((const char *const[]){(BIN_DIR "/headroomd"), __VA_ARGS__, NULL})
-
 static bool is_healthy(const Server *server)
 {
     return status_of(server_call(server, "GET", "/healthz", NULL, "")) == 200;
