@@ -28,6 +28,8 @@ typedef struct {
     const char *examples;  /* one on each line */
     const Option *options; /* ends with {0}; NULL if it has only the shared ones */
     bool (*run)(const Arguments *arguments, Error *error);
+    /* For completion: the words that the first operand may be. Ends with NULL; NULL if any. */
+    const char *const *choices;
 } Command;
 
 typedef struct {
