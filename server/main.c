@@ -4,21 +4,7 @@
 #include "common/memory.h"
 #include "common/places.h"
 #include "server/server.h"
-
-static const char help[] =
-    "Usage: headroomd [OPTIONS]\n\n"
-    "Headroom's server. It keeps a site, its samples and its plans in PostgreSQL, and runs\n"
-    "until it gets SIGTERM or SIGINT.\n\n"
-    "Options:\n"
-    "  --data DIR             holds " TOKEN_FILE_NAME " and the private PostgreSQL\n"
-    "                         (default: %s)\n"
-    "  --listen ADDRESS:PORT  (default: " DEFAULT_LISTEN ")\n"
-    "  --database CONNINFO    use this PostgreSQL, and start no private one\n"
-    "  --version, --help\n\n"
-    "Examples:\n"
-    "  headroomd\n"
-    "  headroomd --data /srv/headroom --listen 127.0.0.1:8080\n"
-    "  headroomd --database 'host=db1 dbname=headroom user=headroom'\n";
+#include "server/usage.h"
 
 static const struct option options[] = {
     {"data", required_argument, NULL, 'D'},     {"listen", required_argument, NULL, 'l'},
@@ -31,10 +17,12 @@ static bool run(int argc, char **argv, Error *error)
     AUTO_FREE char *default_folder = default_data_folder();
     ServerSettings settings = {.data_folder = default_folder, .listen = DEFAULT_LISTEN};
     for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
+        if (option == 'h')
+            command_print_help(&headroomd_program, headroomd_program.commands[0]);
+        if (option == 'V')
+            puts("headroomd " HEADROOM_VERSION);
         if (option == 'h' || option == 'V')
-            return printf(option == 'h' ? help : "headroomd " HEADROOM_VERSION "\n",
-                          default_folder) > 0 ||
-                   fail(error, "cannot write to standard output");
+            return fflush(stdout) == 0 || fail(error, "cannot write to standard output");
         if (option == '?' || option == ':' || !*optarg) {
             error_set(error, ERROR_BAD_INPUT,
                       option == '?' ? "there is no option \"%s\""

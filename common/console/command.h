@@ -41,6 +41,7 @@ typedef struct {
 
 /* Runs the command that the arguments name, and gives the exit status. */
 int program_main(const Program *program, int argc, char **argv);
+void command_print_help(const Program *program, const Command *command);
 
 bool arguments_parse(const Program *program, const Command *command, int argc, char **argv,
                      Arguments *arguments, Error *error);

@@ -35,10 +35,11 @@ static void print_options(const Option *options)
                option->help);
 }
 
-static void print_help(const Program *program, const Command *command)
+void command_print_help(const Program *program, const Command *command)
 {
-    printf("Usage: %s %s %s%s[OPTIONS]\n\n%s\n\nOptions:\n", program->name, command->name,
-           command->operands, *command->operands ? " " : "", command->details);
+    printf("Usage: %s %s%s%s%s[OPTIONS]\n\n%s\n\nOptions:\n", program->name, command->name,
+           *command->name ? " " : "", command->operands, *command->operands ? " " : "",
+           command->details);
     print_options(command->options);
     print_options(program->shared_options);
     print_examples(stdout, command->examples);
@@ -81,7 +82,7 @@ static bool run(const Program *program, int argc, char **argv, Error *error)
         return false;
     if (!wants_help && !argument(&arguments, "help"))
         return command->run(&arguments, error);
-    print_help(program, command);
+    command_print_help(program, command);
     return true;
 }
 

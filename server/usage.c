@@ -1,0 +1,29 @@
+#include "server/usage.h"
+
+#include "common/places.h"
+
+static const Option options[] = {
+    {"data", "DIR", "holds " TOKEN_FILE_NAME " and the private PostgreSQL"},
+    {"listen", "ADDRESS:PORT", "(default: " DEFAULT_LISTEN ")"},
+    {"database", "CONNINFO", "use this PostgreSQL, and start no private one"},
+    {"version", NULL, "print the version"},
+    {"help", NULL, "print this help"},
+    {0},
+};
+
+static const Command serve = {
+    .name = "",
+    .operands = "",
+    .summary = "Headroom's server",
+    .details =
+        "Headroom's server. It keeps a site, its samples and its plans in PostgreSQL, and runs\n"
+        "until it gets SIGTERM or SIGINT. Its data folder is by default /var/lib/headroom for\n"
+        "root, and ~/.local/state/headroom for others.",
+    .examples = "headroomd\n"
+                "headroomd --data /srv/headroom --listen 127.0.0.1:8080\n"
+                "headroomd --database 'host=db1 dbname=headroom user=headroom'",
+    .options = options,
+};
+
+const Program headroomd_program = {.name = "headroomd",
+                                   .commands = (const Command *const[]){&serve, NULL}};

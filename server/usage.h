@@ -1,0 +1,6 @@
+/* What headroomd's help, man page and completion say. */
+#pragma once
+
+#include "common/console/command.h"
+
+extern const Program headroomd_program;
