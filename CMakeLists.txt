@@ -20,6 +20,7 @@ add_compile_definitions(_GNU_SOURCE HEADROOM_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wformat=2 -Wno-format-nonliteral
                     -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wundef
                     -fstack-protector-strong)
+add_link_options(LINKER:-z,relro,-z,now)
 if(HEADROOM_STRICT)
   add_compile_options(-Werror)
 endif()
@@ -88,8 +89,10 @@ include(actuators/gate/gate.cmake)
 add_executable(generate-history examples/generate_history.c)
 target_link_libraries(generate-history PRIVATE common)
 set_target_properties(generate-history PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)
-install(TARGETS headroom headroomd headroom-agent)
-add_custom_target(programs DEPENDS headroom headroomd headroom-agent plugins generate-history)
+
+include(packaging/install.cmake)
+add_custom_target(programs)
+add_dependencies(programs headroom headroomd headroom-agent plugins manuals generate-history)
 
 pkg_check_modules(CRITERION IMPORTED_TARGET criterion)
 if(HEADROOM_TESTS AND CRITERION_FOUND)

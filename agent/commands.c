@@ -13,7 +13,7 @@
 
 #define SETTINGS_OPTION                                                                            \
     {                                                                                              \
-        "settings", "FILE", "(default: " DEFAULT_SETTINGS ")"                                      \
+        "settings", "FILE", "the settings (default: " DEFAULT_SETTINGS ")"                         \
     }
 
 static bool load(const Arguments *arguments, Settings *settings, Error *error)
