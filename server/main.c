@@ -5,26 +5,7 @@
 #include "common/memory.h"
 #include "common/places.h"
 #include "server/server.h"
-
-#define WEBHOOK_VARIABLE "HEADROOM_WEBHOOK"
-
-static const char help[] =
-    "Usage: headroomd [OPTIONS]\n\n"
-    "Headroom's server. It keeps a site, its samples and its plans in PostgreSQL, and runs\n"
-    "until it gets SIGTERM or SIGINT.\n\n"
-    "Options:\n"
-    "  --data DIR             holds " TOKEN_FILE_NAME " and the private PostgreSQL\n"
-    "                         (default: %s)\n"
-    "  --listen ADDRESS:PORT  (default: " DEFAULT_LISTEN ")\n"
-    "  --database CONNINFO    use this PostgreSQL, and start no private one\n"
-    "  --webhook URL          POST to it when a goal is missed or a plan is waiting; may be\n"
-    "                         repeated (default: $" WEBHOOK_VARIABLE
-    ", which \"ps\" does not show)\n"
-    "  --version, --help\n\n"
-    "Examples:\n"
-    "  headroomd\n"
-    "  headroomd --data /srv/headroom --listen 127.0.0.1:8080\n"
-    "  headroomd --database 'host=db1 dbname=headroom user=headroom'\n";
+#include "server/usage.h"
 
 static const struct option options[] = {
     {"data", required_argument, NULL, 'D'},
@@ -59,12 +40,13 @@ static bool take_webhook_variable(Receivers *receivers, Error *error)
 
 static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
 {
-    const char *default_folder = settings->data_folder;
     for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
+        if (option == 'h')
+            command_print_help(&headroomd_program, headroomd_program.commands[0]);
+        if (option == 'V')
+            puts("headroomd " HEADROOM_VERSION);
         if (option == 'h' || option == 'V')
-            return printf(option == 'h' ? help : "headroomd " HEADROOM_VERSION "\n",
-                          default_folder) > 0 ||
-                   fail(error, "cannot write to standard output");
+            return fflush(stdout) == 0 || fail(error, "cannot write to standard output");
         if (option == '?' || option == ':' || !*optarg)
             return refuse(option == '?' ? "there is no option" : "an option needs a value:",
                           argv[optind - 1], error);
