@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "common/memory.h"
+#include "server/store/duties.h"
 #include "server/store/models.h"
 
 /* While samples keep coming, learning takes at most a fifth of one core. */
@@ -33,8 +34,10 @@ bool models_of_now(Db *db, const Progress *progress, Models *models, Error *erro
 bool learning_step(Chore *chore, Error *error)
 {
     Pace *pace = chore->context;
-    bool current;
+    bool is_ours, current;
     double began = monotonic_seconds();
+    if (!duty_claim(&chore->db, DUTY_LEARNING, &is_ours, error) || !is_ours)
+        return error->kind == ERROR_NONE;
     if (!models_are_current(&chore->db, &current, error) || current)
         return current;
     Progress progress = progress_until(&chore->stopping);

@@ -1,7 +1,5 @@
 #include "server/planning.h"
 
-#include <time.h>
-
 #include "common/memory.h"
 #include "common/units.h"
 #include "planner/advisor/problem.h"
@@ -87,8 +85,8 @@ bool groundwork_lay(Db *db, const PlanRequest *request, const Progress *progress
     groundwork->progress = progress_within(*progress, request->time_limit_s);
     *inquiry = (Inquiry){&inputs->stored.site, &inputs->samples, &groundwork->models, *request,
                          &groundwork->progress};
-    inquiry->request.now = time(NULL);
-    return progress_step(progress, "loading samples", 0, error) && load_inputs(db, inputs, error) &&
+    return local_clock(db, NULL, &inquiry->request.now, error) &&
+           progress_step(progress, "loading samples", 0, error) && load_inputs(db, inputs, error) &&
            models_of_inputs(db, inputs, progress, &groundwork->models, error) &&
            deduct_spending(db, inquiry->site, &inquiry->request, &groundwork->warnings, error) &&
            list_shifts(db, groundwork, error);

@@ -12,6 +12,7 @@
 #include "server/control/surges.h"
 #include "server/data_folder.h"
 #include "server/learning.h"
+#include "server/lifeline.h"
 #include "server/listener.h"
 #include "server/planning.h"
 #include "server/replanning.h"
@@ -40,7 +41,7 @@ static void announce(const Listener *listener, const DataFolder *folder)
 }
 
 static void serve(const Listener *listener, const DataFolder *folder, Cluster *cluster,
-                  const char *conninfo, const Receivers *receivers)
+                  Lifeline *lifeline, const char *conninfo, const Receivers *receivers)
 {
     evthread_use_pthreads();
     struct event_base *loop = event_base_new();
@@ -56,9 +57,8 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     Api api = {.token = folder->token,
                .conninfo = conninfo,
                .crew = &(Crew){&planning, &executing, &replanning, &controlling, &executor}};
-    executor.announce = parking_announce;
-    executor.listener = &api.parking;
     api_start(&api, loop, listener->socket);
+    lifeline_listen(lifeline, parking_announce, &api.parking);
     chore_start(&learning, learning_step, conninfo, &(Pace){0});
     chore_start(&planning, planning_step, conninfo, NULL);
     chore_start(&executing, executor_step, conninfo, &executor);
@@ -70,6 +70,7 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     announce(listener, folder);
     event_base_dispatch(loop);
     log_line("stopping");
+    lifeline_wind_down(lifeline);
     webhooks_stop(&webhooks);
     chore_stop(&surging);
     chore_stop(&controlling);
@@ -99,9 +100,11 @@ bool server_run(const ServerSettings *settings, Error *error)
         (!settings->database && !cluster_start(&cluster, folder.path, error)))
         return false;
     Db db = {.conninfo = settings->database ? settings->database : cluster.conninfo};
-    bool ready = db_open(&db, error) && schema_upgrade(&db, migrations, migration_count, error);
+    AUTO(lifeline_stop) Lifeline lifeline = {0};
+    bool ready = lifeline_start(&lifeline, db.conninfo, error) && db_open(&db, error) &&
+                 schema_upgrade(&db, migrations, migration_count, error);
     db_close(&db);
     if (ready)
-        serve(&listener, &folder, &cluster, db.conninfo, &settings->receivers);
+        serve(&listener, &folder, &cluster, &lifeline, db.conninfo, &settings->receivers);
     return ready;
 }

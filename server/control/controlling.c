@@ -9,6 +9,8 @@
 #include "server/store/models.h"
 
 enum { INTERVALS_A_VERDICT_LASTS = 4 }; /* or the site's lease, if that is longer */
+/* A report wakes only the server that took it, so with several each looks this often. */
+#define SHARED_REST_S 0.25
 
 static void free_site(StoredSite *stored)
 {
@@ -30,7 +32,7 @@ void controlling_free(Controlling *controlling)
     live_free(&controlling->live);
     free_site(controlling->stored);
     json_decref(controlling->verdicts);
-    *controlling = (Controlling){.executing = controlling->executing};
+    *controlling = (Controlling){.executing = controlling->executing, .share = controlling->share};
 }
 
 /* So that a new site, or new models, cost no interval. */
@@ -54,8 +56,6 @@ static void rebuild(Controlling *controlling, StoredSite *stored, const Models *
 {
     LiveControl live = live_build(&stored->site, models);
     live_adopt(&live, &controlling->live);
-    for (size_t i = 0; !controlling->stored && i < live.zone_count; i++)
-        verdicts_restore(controlling->verdicts, &live.zones[i]);
     Intake *intakes = adopt_intakes(controlling, &live);
     free_intakes(controlling);
     live_free(&controlling->live);
@@ -75,8 +75,7 @@ static bool refresh(Controlling *controlling, Db *db, const Situation *situation
     if (has_site && controlling->models == stamp)
         return true;
     AUTO(models_free) Models models = {0};
-    if ((!controlling->verdicts && !(controlling->verdicts = verdicts_load(db, error))) ||
-        !load_models(db, ANY_REVISION, &models, &found, error))
+    if (!load_models(db, ANY_REVISION, &models, &found, error))
         return false;
     StoredSite *stored = has_site ? controlling->stored : NEW(StoredSite, 1);
     if (!has_site && !load_site(db, stored, error)) {
@@ -104,17 +103,21 @@ static void note_copies(LiveControl *live, const World *world)
     }
 }
 
+static void drop_limits(Zone *zone)
+{
+    EACH_CLIENT (client, zone) {
+        client->limit_iops = client->track.planned_iops = INFINITY;
+        client->concurrency = 0;
+    }
+    zone->pace = FULL_PACE;
+}
+
 /* What it would have done while it watched was never in force. */
 static void set_mode(Zone *zone, const World *world)
 {
     ControlMode mode = world_control(world, zone->resources[0].index).mode;
-    if (zone_is_watching(zone) && mode != CONTROL_WATCH) {
-        EACH_CLIENT (client, zone) {
-            client->limit_iops = client->track.planned_iops = INFINITY;
-            client->concurrency = 0;
-        }
-        zone->pace = FULL_PACE;
-    }
+    if (zone_is_watching(zone) && mode != CONTROL_WATCH)
+        drop_limits(zone);
     zone->settings.mode = mode;
     zone->agents_decide = controller_is_triage(zone->settings.controller) && mode != CONTROL_WATCH;
 }
@@ -123,6 +126,7 @@ typedef struct {
     Db *db;
     World world;
     json_t *planned, *events;
+    json_t *stored_verdicts; /* NULL until they are needed */
     bool has_begun, has_new_orders;
 } Pass;
 
@@ -131,6 +135,7 @@ static void pass_free(Pass *pass)
     world_free(&pass->world);
     json_decref(pass->planned);
     json_decref(pass->events);
+    json_decref(pass->stored_verdicts);
 }
 
 static bool store_verdict(Controlling *controlling, Pass *pass, const Zone *zone, size_t pool,
@@ -151,13 +156,33 @@ static bool store_verdict(Controlling *controlling, Pass *pass, const Zone *zone
     return pass->has_begun && verdicts_put(pass->db, name, verdict, orders, lasts, error);
 }
 
+/* Takes up what was last stored for a zone, by whichever server. */
+static bool catch_up(Controlling *controlling, Pass *pass, Zone *zone, Error *error)
+{
+    if (!pass->stored_verdicts && !(pass->stored_verdicts = verdicts_load(pass->db, error)))
+        return false;
+    controlling->verdicts = controlling->verdicts ? controlling->verdicts : json_object();
+    for (const Resource *pool = zone->resources; pool < zone->resources + zone->resource_count;
+         pool++) {
+        json_t *verdict = json_object_get(pass->stored_verdicts, pool->name);
+        if (pool->is_pool && json_object_set(controlling->verdicts, pool->name, verdict) != 0)
+            json_object_del(controlling->verdicts, pool->name);
+    }
+    drop_limits(zone);
+    verdicts_restore(pass->stored_verdicts, zone);
+    return true;
+}
+
 static bool step_zone(Controlling *controlling, Pass *pass, Zone *zone, Intake *intake,
                       Error *error)
 {
-    bool is_known = json_object_get(controlling->verdicts, zone->resources[0].name) != NULL;
     set_mode(zone, &pass->world);
+    if (!intake->is_ours && !catch_up(controlling, pass, zone, error))
+        return false;
+    bool is_known = json_object_get(controlling->verdicts, zone->resources[0].name) != NULL;
+    intake->is_ours = pool_share_has(&controlling->share, zone->resources[0].index);
     intake_take(intake, &pass->world, zone, monotonic_seconds());
-    if (!intake->host_count && !is_known)
+    if (!intake->is_ours || (!intake->host_count && !is_known))
         return true;
     EACH_CLIENT (client, zone)
         client->planned_iops =
@@ -176,10 +201,12 @@ static bool step_zones(Chore *chore, Pass *pass, Error *error)
     pass->planned = limits_planned(&pass->world);
     pass->events = json_array();
     note_copies(&controlling->live, &pass->world);
-    double now_s = monotonic_seconds(), next_s = now_s + 1;
+    double now_s = monotonic_seconds(),
+           next_s = now_s + (controlling->share.has_others ? SHARED_REST_S : 1);
     for (size_t i = 0; i < controlling->live.zone_count; i++) {
         Zone *zone = &controlling->live.zones[i];
         Intake *intake = &controlling->intakes[i];
+        intake->is_ours &= pool_share_has(&controlling->share, zone->resources[0].index);
         if (zone->settings.controller == CONTROLLER_NONE)
             continue;
         if (intake_is_due(intake, &pass->world, zone, now_s) &&
@@ -197,11 +224,14 @@ bool controlling_step(Chore *chore, Error *error)
     Controlling *controlling = chore->context;
     AUTO(pass_free) Pass pass = {.db = &chore->db};
     World *world = &pass.world;
-    bool is_ours;
-    if (!duty_claim(pass.db, DUTY_CONTROL, &is_ours, error) ||
+    /* Another server may have run its zones since its last session, or its last step been lost. */
+    for (size_t i = 0;
+         controlling->share.session != pass.db->session && i < controlling->live.zone_count; i++)
+        controlling->intakes[i].is_ours = false;
+    if (!pool_share_renew(pass.db, &controlling->share, error) ||
         !situation_load(pass.db, &world->situation, error))
         return false;
-    if (!is_ours || !world->situation.site) {
+    if (!world->situation.site) {
         controlling_free(controlling);
         return true;
     }

@@ -1,13 +1,19 @@
-/* Runs each pool's live controller on the agents' readings, and stores what it decides. */
+/*
+ * Runs the live controllers of this server's pools on the agents' readings, and stores what they
+ * decide. It follows the other servers' pools too, for their load on shared components, and so that
+ * it can take one over at its next reading.
+ */
 #pragma once
 
 #include "planner/control/live.h"
 #include "server/chore.h"
 #include "server/control/intake.h"
+#include "server/store/duties.h"
 
 /* Starts with only `executing` set. */
 typedef struct {
     Chore *executing; /* woken when hosts have something new to do */
+    PoolShare share;
     StoredSite *stored;
     int64_t models; /* see Situation */
     LiveControl live;

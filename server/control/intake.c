@@ -32,7 +32,9 @@ bool intake_is_due(Intake *intake, const World *world, const Zone *zone, double 
 {
     double interval = (double)zone->settings.interval;
     if (!intake->hosts)
-        *intake = (Intake){.hosts = json_object(), .due_s = now_s + (SILENCE + 1) * interval};
+        *intake = (Intake){.hosts = json_object(),
+                           .is_ours = intake->is_ours,
+                           .due_s = now_s + (SILENCE + 1) * interval};
     size_t news = 0;
     intake->host_count = 0;
     for (const Agent *agent = world->agents; agent < world->agents + world->agent_count; agent++) {

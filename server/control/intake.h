@@ -9,6 +9,7 @@ typedef struct {
     json_t *hosts; /* {host: {until, lag, is_new}}, of its last readings */
     double due_s;  /* when to step, with whatever has come by then */
     bool has_news; /* since the last step */
+    bool is_ours;  /* this server has been running the zone, and not only following it */
     size_t host_count;
 } Intake;
 

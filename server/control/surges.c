@@ -6,6 +6,7 @@
 #include "server/planning.h"
 #include "server/store/control.h"
 #include "server/store/decisions.h"
+#include "server/store/duties.h"
 #include "server/store/plans.h"
 
 /* Intervals that one verdict can stand for. Seconds before a failed outlook is tried again. */

@@ -1,7 +1,5 @@
 #include "server/execute/approval.h"
 
-#include <time.h>
-
 #include "common/memory.h"
 #include "server/execute/checks.h"
 #include "server/store/decisions.h"
@@ -63,12 +61,13 @@ bool approval_grant(Db *db, const json_t *json, Actor actor, bool by_person, int
                     Error *error)
 {
     AUTO(plan_free) Plan plan = {0};
-    if (!plan_from_json(json, &plan, error))
+    Time now; /* the database's: a server whose clock is ahead must not drop the actions */
+    if (!plan_from_json(json, &plan, error) || !local_clock(db, NULL, &now, error))
         return false;
     Indices *needs = needs_of(&plan);
     bool granted =
         decision_approve(db, id_of(&plan), superseded, error) &&
-        (plan.end <= time(NULL) || actions_add(db, id_of(&plan), &plan, needs, by_person, error)) &&
+        (plan.end <= now || actions_add(db, id_of(&plan), &plan, needs, by_person, error)) &&
         audit_add(db, actor, id_of(&plan), error, "approved plan %s%s%s", plan.id,
                   *superseded ? " in place of plan " : "",
                   *superseded ? integer_text(*superseded).text : "");

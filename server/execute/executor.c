@@ -8,6 +8,7 @@
 #include "server/store/agents.h"
 #include "server/store/decisions.h"
 #include "server/store/layout.h"
+#include "server/store/roll.h"
 
 #define STALLED_AFTER_S 10.0
 /* A host's word on where a disk is does not count for this long after a move. */
@@ -138,36 +139,35 @@ static bool run_round(Executor *executor, Round *round, Error *error)
     return true;
 }
 
-static bool publish(const Round *round, bool *changed, Error *error)
+static bool publish(const Round *round, Error *error)
 {
+    bool changed = false;
     AUTO_JSON json_t *states = desired_states(&round->world);
     const char *host;
     json_t *state;
     json_object_foreach (states, host, state)
-        if (!agents_put_desired(round->db, host, state, changed, error))
+        if (!agents_put_desired(round->db, host, state, &changed, error))
             return false;
-    return true;
+    return !changed || news_send(round->db, error);
 }
 
 /* Hosts hear only how all rounds end, so a limit that passes from one action to the next stays. */
-static bool run_pass(Executor *executor, Round *round, bool *changed, Error *error)
+static bool run_pass(Executor *executor, Round *round, Error *error)
 {
     if (!db_run(round->db, "BEGIN;" SQL_LOCK_ACTIONS, error))
         return false;
     for (int rounds = 0; rounds == 0 || (round->changed && rounds < MOST_ROUNDS); rounds++)
         if (!run_round(executor, round, error))
             return false;
-    return (!round->changed || begin_round(executor, round, error)) &&
-           publish(round, changed, error) && decisions_settle(round->db, error) &&
-           db_run(round->db, "COMMIT", error);
+    return (!round->changed || begin_round(executor, round, error)) && publish(round, error) &&
+           decisions_settle(round->db, error) && db_run(round->db, "COMMIT", error);
 }
 
 bool executor_pass(Executor *executor, Db *db, Error *error)
 {
     Round round = {.db = db};
-    bool changed = false;
     pthread_mutex_lock(&executor->mutex);
-    bool passed = run_pass(executor, &round, &changed, error);
+    bool passed = run_pass(executor, &round, error);
     world_free(&round.world);
     if (passed)
         executor->last_s = monotonic_seconds();
@@ -175,8 +175,6 @@ bool executor_pass(Executor *executor, Db *db, Error *error)
         stored_site_free(&executor->site); /* it may have a layout that is now rolled back */
     db_tidy(db);
     pthread_mutex_unlock(&executor->mutex);
-    if (passed && changed)
-        executor->announce(executor->listener);
     return passed;
 }
 

@@ -4,13 +4,11 @@
 #include "server/chore.h"
 #include "server/store/inputs.h"
 
-/* Starts as EXECUTOR. Any thread may run a pass; they take turns. */
+/* Starts as EXECUTOR. Any thread of any server may run a pass; they take turns. */
 typedef struct {
     pthread_mutex_t mutex;
-    StoredSite site;                  /* kept between passes */
-    _Atomic double last_s;            /* when a pass last succeeded */
-    void (*announce)(void *listener); /* called when some host's desired state has changed */
-    void *listener;
+    StoredSite site;       /* kept between passes */
+    _Atomic double last_s; /* when a pass last succeeded */
 } Executor;
 
 #define EXECUTOR ((Executor){.mutex = PTHREAD_MUTEX_INITIALIZER})

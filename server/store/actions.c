@@ -95,6 +95,16 @@ void steps_free(Steps *steps)
     *steps = (Steps){0};
 }
 
+/*
+ * Not random: a database that has lost a start, by a promotion or a restore, gives the same id
+ * again, and the agent knows that one.
+ */
+#define NEXT_TASK                                                                                  \
+    "encode(substr(sha256(convert_to(concat_ws(' ', plan, number, task,"                           \
+    "    (SELECT extract(epoch FROM created)::numeric(20, 6) FROM plans WHERE id = plan)), "       \
+    "'UTF8')),"                                                                                    \
+    "    1, 16), 'hex')::uuid"
+
 bool actions_save(Db *db, const Step *step, Error *error)
 {
     return DB_RUN(
@@ -102,8 +112,7 @@ bool actions_save(Db *db, const Step *step, Error *error)
         "UPDATE actions SET state = $3, host = $4, note = $5, progress = $6,"
         "    changed = CASE state WHEN $3 THEN changed ELSE now() END,"
         "    started = CASE WHEN state = 'pending' AND $3 = 'running' THEN now() ELSE started END,"
-        "    task = CASE WHEN state = 'pending' AND $3 = 'running' THEN gen_random_uuid() ELSE "
-        "task END"
+        "    task = CASE WHEN state = 'pending' AND $3 = 'running' THEN " NEXT_TASK " ELSE task END"
         "    WHERE plan = $1 AND number = $2 AND unfinished",
         integer_text(step->plan).text, integer_text(step->number).text, state_names[step->state],
         step->host, step->note, isnan(step->progress) ? NULL : phrase("%.3f", step->progress).text);

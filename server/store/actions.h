@@ -5,8 +5,14 @@
 #include "common/site.h"
 #include "server/store/db.h"
 
-/* In SQL: whoever changes an action, or pauses, holds this until the transaction ends. */
-#define SQL_LOCK_ACTIONS "SELECT pg_advisory_xact_lock(x'65786563'::int, 0)"
+/*
+ * In SQL: whoever changes an action, or pauses, holds this until the transaction ends. Locking the
+ * row is a write, so even a commit that changes nothing waits until a synchronous standby has all
+ * that it read. A repeated approval thus stands as firmly as the first, and a former primary can
+ * renew no lease.
+ */
+#define SQL_LOCK_ACTIONS                                                                           \
+    "SELECT pg_advisory_xact_lock(x'65786563'::int, 0); SELECT FROM automation FOR KEY SHARE"
 
 typedef enum {
     STATE_PENDING,

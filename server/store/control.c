@@ -5,15 +5,6 @@
 
 #define EVENTS_KEPT "100000"
 
-bool duty_claim(Db *db, Duty duty, bool *is_ours, Error *error)
-{
-    AUTO_ROWS PGresult *rows =
-        DB_QUERY(db, error, "SELECT pg_try_advisory_lock(x'6374726c'::int, $1)::int",
-                 integer_text(duty).text);
-    *is_ours = rows && rows_integer(rows, 0, 0);
-    return rows != NULL;
-}
-
 bool control_begin(Db *db, Error *error)
 {
     return db_run(db, "BEGIN; SET LOCAL synchronous_commit = off", error);

@@ -3,10 +3,6 @@
 
 #include "server/store/db.h"
 
-/* One server at a time has each. It is this connection's until that is lost. */
-typedef enum { DUTY_CONTROL, DUTY_SURGES } Duty;
-bool duty_claim(Db *db, Duty duty, bool *is_ours, Error *error);
-
 /* Opens a transaction that does not wait for the disk: the next interval says it all again. */
 bool control_begin(Db *db, Error *error);
 

@@ -8,10 +8,15 @@
 typedef struct {
     const char *conninfo;
     PGconn *connection; /* NULL until db_open */
+    unsigned session;   /* counts its connections: no lock outlasts a change in this */
+    double patience_s;  /* if not 0, a query that takes longer fails, and closes the connection */
+    int tie;            /* see tether.h */
 } Db;
 
 /* Call before each job. It connects, or connects again if the connection was lost. */
 bool db_open(Db *db, Error *error);
+/* Only connects, to the first host that takes writes, and with no tie to the server's lifeline. */
+bool db_connect(Db *db, const char *conninfo, Error *error);
 /* Call after each job. It rolls back whatever the job left open. */
 void db_tidy(Db *db);
 void db_close(Db *db);
@@ -39,6 +44,11 @@ Phrase integer_text(int64_t integer);
 
 /* Sets the error from the connection's last failure, on one line. Always false. */
 bool db_fail(const Db *db, Error *error);
+
+/* In SQL, after FROM: the advisory locks with two halves, `classid` and `objid`, that are held. */
+#define SQL_ADVISORY_LOCKS                                                                         \
+    "pg_locks WHERE locktype = 'advisory' AND objsubid = 2 AND granted"                            \
+    "    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
 
 /* In SQL: a timestamptz as RFC 3339. */
 #define SQL_TIME(column) "to_char(" column " AT TIME ZONE 'UTC', 'YYYY-MM-DD\"T\"HH24:MI:SS\"Z\"')"

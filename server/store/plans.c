@@ -106,17 +106,27 @@ bool plans_load_earlier(Db *db, Plan *plan, Error *error)
     return json && (json_is_null(json) || plan_from_json(json, plan, error));
 }
 
+static bool unlock(Db *db, const char *id, Error *error)
+{
+    return DB_RUN(db, error, "SELECT pg_advisory_unlock(" PLAN_LOCK ", $1::bigint::int)", id);
+}
+
 static bool try_claim(Db *db, const char *id, PlanJob *job, Error *error)
 {
+    AUTO_ROWS PGresult *lock = DB_QUERY(
+        db, error, "SELECT WHERE pg_try_advisory_lock(" PLAN_LOCK ", $1::bigint::int)", id);
+    if (!lock || !PQntuples(lock))
+        return lock != NULL;
     AUTO_ROWS PGresult *rows = DB_QUERY(
         db, error,
-        "UPDATE plans SET attempts = attempts + 1 WHERE id = $1::bigint AND state = 'planning'"
-        "    AND (SELECT pg_try_advisory_lock(" PLAN_LOCK ", $1::bigint::int))"
+        "UPDATE plans SET attempts = attempts + 1 WHERE id = $1 AND state = 'planning'"
         "    RETURNING id, attempts, window_seconds, budget, planner, cause, search->'effort',"
         "    search->'seed', search->'time_limit'",
         id);
+    if (!rows)
+        db_close(db); /* which frees the lock */
     if (!rows || !PQntuples(rows))
-        return rows && db_run(db, "SELECT pg_advisory_unlock_all()", error);
+        return rows && unlock(db, id, error);
     job->id = rows_integer(rows, 0, 0);
     job->attempts = rows_integer(rows, 0, 1);
     job->is_replan = !PQgetisnull(rows, 0, 5);
@@ -146,10 +156,9 @@ void plans_release(Db *db, PlanJob *job)
 {
     Error ignored; /* if the connection is lost, so is the lock */
     db_tidy(db);
-    if (DB_RUN(db, &ignored, "UPDATE plans SET attempts = attempts - 1 WHERE id = $1",
-               integer_text(job->id).text))
-        db_run(db, "SELECT pg_advisory_unlock_all()", &ignored);
-    else
+    Phrase id = integer_text(job->id);
+    if (!DB_RUN(db, &ignored, "UPDATE plans SET attempts = attempts - 1 WHERE id = $1", id.text) ||
+        !unlock(db, id.text, &ignored))
         db_close(db);
     free(job->planner);
     *job = (PlanJob){0};
