@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/wait.h>
 
+#include "agent/clock.h"
 #include "agent/enforcer.h"
 #include "agent/exchange.h"
 #include "agent/gate_leases.h"
@@ -39,6 +40,7 @@ typedef struct {
     Exchange exchange;
     json_t *desired; /* NULL until the server has been heard */
     double lease_until_s, report_due_s;
+    Clock clock;
     Time tick;
     Error last_expiry;
 } Agent;
@@ -53,8 +55,8 @@ static void set_gauges(Agent *agent)
 
 static bool take_desired(Agent *agent)
 {
-    double at_s;
-    json_t *desired = exchange_take(&agent->exchange, &at_s);
+    Arrival arrival = exchange_take(&agent->exchange);
+    json_t *desired = arrival.desired;
     if (atomic_load(&agent->exchange.is_refused))
         triage_follow(&agent->triage, NULL);
     if (!desired)
@@ -62,7 +64,9 @@ static bool take_desired(Agent *agent)
     bool changed = !json_equal(desired, agent->desired);
     json_decref(agent->desired);
     agent->desired = desired;
-    agent->lease_until_s = at_s + fmin(json_get_figure(desired, "lease_seconds"), HOUR);
+    agent->lease_until_s = arrival.until_s;
+    if (arrival.at_s < arrival.until_s)
+        clock_hear(&agent->clock, arrival.server_s, arrival.at_s);
     triage_follow(&agent->triage, json_object_get(desired, "triage"));
     set_gauges(agent);
     /* One that lay here for long may have been withdrawn since. */
@@ -86,10 +90,15 @@ static bool enforce(Agent *agent)
     return limits_enforce(&agent->enforcer, limits, fmax(agent->lease_until_s, triage_until_s));
 }
 
+static double time_of_day(Agent *agent)
+{
+    return clock_read(&agent->clock, wall_seconds(), monotonic_seconds());
+}
+
 /* True if there are new readings for the controllers. */
 static bool measure_if_due(Agent *agent)
 {
-    Time now = (Time)wall_seconds(), tick = time_floor(now, agent->settings->interval);
+    Time now = (Time)time_of_day(agent), tick = time_floor(now, agent->settings->interval);
     if (tick != agent->tick) {
         AUTO(buffer_free) Buffer rows = {0};
         host_sample(&agent->host, tick, &rows);
@@ -127,7 +136,7 @@ static void *work(void *argument)
         while (waitpid(-1, NULL, WNOHANG) > 0) { /* watchdogs and errands */
         }
         Time next = time_min(agent->tick + agent->settings->interval, gauges_next(&agent->host));
-        double rest_s = fmin((double)next - wall_seconds(), triage_due_s - monotonic_seconds());
+        double rest_s = fmin((double)next - time_of_day(agent), triage_due_s - monotonic_seconds());
         bell_wait(&agent->bell, fmin(busy ? TASK_EVERY_S : REST_S, rest_s));
     }
     limits_enforce(&agent->enforcer, NULL, 0);
@@ -139,7 +148,7 @@ static void *work(void *argument)
 /* Gives the lock that keeps a second agent out, or -1. */
 static int open_state(const char *state_dir, Error *error)
 {
-    static const char *const folders[] = {".", "limits", "sources", "spool", "tasks"};
+    static const char *const folders[] = {".", "ended", "limits", "sources", "spool", "tasks"};
     for (size_t i = 0; i < COUNT_OF(folders); i++) {
         AUTO_FREE char *path = i ? state_path(state_dir, folders[i]) : copy_text(state_dir);
         if (!make_folders(path)) {

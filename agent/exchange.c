@@ -1,5 +1,7 @@
 #include "agent/exchange.h"
 
+#include <math.h>
+
 #include "common/log.h"
 #include "common/memory.h"
 
@@ -10,10 +12,10 @@ enum {
 };
 #define RETRY_S 1.0
 
-static json_t *ask(const Exchange *exchange, double version, Error *error)
+static json_t *ask(const Exchange *exchange, double version, ServerReply *reply, Error *error)
 {
-    AUTO_JSON json_t *desired = link_call(
-        exchange->link, phrase("desired?after=%.0f", version).text, NULL, LISTEN_TIMEOUT_S, error);
+    AUTO_JSON json_t *desired = link_ask(exchange->link, phrase("desired?after=%.0f", version).text,
+                                         NULL, LISTEN_TIMEOUT_S, reply, error);
     if (json_get_figure(desired, "format") == FORMAT && json_get_figure(desired, "version") >= 0 &&
         json_get_figure(desired, "lease_seconds") > 0)
         return json_incref(desired);
@@ -22,35 +24,73 @@ static json_t *ask(const Exchange *exchange, double version, Error *error)
     return NULL;
 }
 
-static void hand_over(Exchange *exchange, json_t *desired)
+/* What the listener has taken last. */
+typedef struct {
+    double version, until_s;
+    char *server; /* NULL after a failure */
+} Heard;
+
+/*
+ * A server on a former primary has an older state. So has a database that was restored, for good,
+ * which is why the newer one counts only for its lease.
+ */
+static bool check_fresh(const Heard *heard, const json_t *desired, const ServerReply *reply,
+                        Error *error)
+{
+    double version = json_get_figure(desired, "version");
+    if (version < heard->version && monotonic_seconds() < heard->until_s)
+        return fail(error,
+                    "the server at %s has stale instructions (version %.0f, after %.0f), "
+                    "which are refused",
+                    reply->server, version, heard->version);
+    return true;
+}
+
+static void hand_over(Exchange *exchange, json_t *desired, double until_s)
 {
     pthread_mutex_lock(&exchange->mutex);
-    json_decref(exchange->desired);
-    exchange->desired = desired;
-    exchange->desired_at_s = monotonic_seconds();
+    json_decref(exchange->arrived.desired);
+    exchange->arrived =
+        (Arrival){desired, until_s, monotonic_seconds(), json_get_figure(desired, "now")};
+    json_object_del(desired, "now");
     pthread_mutex_unlock(&exchange->mutex);
     bell_ring(exchange->arrival);
+}
+
+static bool listen_once(Exchange *exchange, Heard *heard, Error *error)
+{
+    AUTO(server_reply_free) ServerReply reply = {0};
+    AUTO_FREE char *last_server = TAKE(heard->server);
+    AUTO_JSON json_t *desired = ask(exchange, last_server ? heard->version : -1, &reply, error);
+    if (!desired)
+        return false;
+    if (!check_fresh(heard, desired, &reply, error)) {
+        exchange->link->memory->favourite++;
+        return false;
+    }
+    if (!text_equal(last_server, reply.server))
+        log_line("connected to %s as %s", reply.server, json_get_text(desired, "host"));
+    /* From the asking, since either end may have been paused while the reply was on its way. */
+    double until_s = reply.sent_s + fmin(json_get_figure(desired, "lease_seconds"), HOUR);
+    *heard = (Heard){json_get_figure(desired, "version"), until_s, TAKE(reply.server)};
+    hand_over(exchange, TAKE(desired), until_s);
+    return true;
 }
 
 static void *listen_on(void *argument)
 {
     Exchange *exchange = argument;
-    Error last = {0};
-    for (double version = -1; !atomic_load(exchange->link->stop);) {
+    Heard heard = {0};
+    for (Error last = {0}; !atomic_load(exchange->link->stop);) {
         Error error = {0};
-        json_t *desired = ask(exchange, version, &error);
-        if (desired && version < 0)
-            log_line("connected to %s as %s", exchange->link->server,
-                     json_get_text(desired, "host"));
+        bool has_heard = listen_once(exchange, &heard, &error);
         if (!atomic_load(exchange->link->stop))
             log_once(&last, &error);
         atomic_store(&exchange->is_refused, error.kind == ERROR_ABSENT);
-        version = desired ? json_get_figure(desired, "version") : -1;
-        if (desired)
-            hand_over(exchange, desired);
-        else
+        if (!has_heard)
             bell_wait(&exchange->listener_bell, RETRY_S);
     }
+    free(heard.server);
     return NULL;
 }
 
@@ -83,13 +123,13 @@ void exchange_start(Exchange *exchange, const Link *link, Bell *arrival)
     thread_start(&exchange->reporter, report_on, exchange);
 }
 
-json_t *exchange_take(Exchange *exchange, double *at_s)
+Arrival exchange_take(Exchange *exchange)
 {
     pthread_mutex_lock(&exchange->mutex);
-    json_t *desired = TAKE(exchange->desired);
-    *at_s = exchange->desired_at_s;
+    Arrival arrived = exchange->arrived;
+    exchange->arrived = (Arrival){0};
     pthread_mutex_unlock(&exchange->mutex);
-    return desired;
+    return arrived;
 }
 
 void exchange_report(Exchange *exchange, const json_t *report)
@@ -108,6 +148,6 @@ void exchange_stop(Exchange *exchange)
     bell_ring(&exchange->reporter_bell);
     pthread_join(exchange->listener, NULL);
     pthread_join(exchange->reporter, NULL);
-    json_decref(exchange->desired);
+    json_decref(exchange->arrived.desired);
     free(exchange->report);
 }

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "common/http.h"
 #include "common/memory.h"
 #include "common/places.h"
 
@@ -10,19 +9,21 @@ enum { SAMPLES_TIMEOUT_S = 60 };
 
 bool link_open(Link *link, const Settings *settings, const atomic_bool *stop, Error *error)
 {
-    *link = (Link){settings->server, token_read(settings->token_file, error), stop};
+    *link = (Link){settings->server, NEW(ServerMemory, 1), token_read(settings->token_file, error),
+                   stop};
     return link->token || hint(error, "\"headroom enroll HOST\" prints a token for this file");
 }
 
 void link_close(Link *link)
 {
     free(TAKE(link->token));
+    free(TAKE(link->memory));
 }
 
-json_t *link_call(const Link *link, const char *path, const char *body, long timeout_s,
-                  Error *error)
+json_t *link_ask(const Link *link, const char *path, const char *body, long timeout_s,
+                 ServerReply *reply, Error *error)
 {
-    AUTO_FREE char *url = format_text("%s/api/v1/agent/%s", link->server, path);
+    AUTO_FREE char *url = format_text("/api/v1/agent/%s", path);
     HttpRequest request = {.method = body ? "POST" : "GET",
                            .url = url,
                            .token = link->token,
@@ -31,25 +32,31 @@ json_t *link_call(const Link *link, const char *path, const char *body, long tim
                            .body_length = body ? strlen(body) : 0,
                            .timeout_s = timeout_s,
                            .stop = link->stop};
-    AUTO(http_reply_free) HttpReply reply = {0};
-    if (!http_send(&request, &reply, error)) {
-        error_set_prefix(error, "cannot reach the server at %s", link->server);
+    if (!servers_send(link->servers, link->memory, &request, true, reply, error))
         return NULL;
-    }
-    AUTO_JSON json_t *json = json_parse(reply.body.data, reply.body.length, &(Error){0});
+    long status = reply->http.status;
+    AUTO_JSON json_t *json =
+        json_parse(reply->http.body.data, reply->http.body.length, &(Error){0});
     const char *message = json_get_text(json, "error");
-    if (json_is_object(json) && reply.status == 200)
+    if (json_is_object(json) && status == 200)
         return json_incref(json);
     if (message)
         error_set(error,
-                  reply.status == 400   ? ERROR_BAD_INPUT
-                  : reply.status == 401 ? ERROR_ABSENT
-                                        : ERROR_FAILED,
-                  "the server at %s says: %s", link->server, message);
+                  status == 400   ? ERROR_BAD_INPUT
+                  : status == 401 ? ERROR_ABSENT
+                                  : ERROR_FAILED,
+                  "the server at %s says: %s", reply->server, message);
     else
         error_set(error, ERROR_FAILED, "%s does not answer as a Headroom server does (HTTP %ld)",
-                  link->server, reply.status);
+                  reply->server, status);
     return NULL;
+}
+
+json_t *link_call(const Link *link, const char *path, const char *body, long timeout_s,
+                  Error *error)
+{
+    AUTO(server_reply_free) ServerReply reply = {0};
+    return link_ask(link, path, body, timeout_s, &reply, error);
 }
 
 bool link_send_samples(const Link *link, const char *csv, Error *error)

@@ -1,10 +1,13 @@
-/* The agent's calls to the server. Any thread may make one. docs/api.md lists the routes. */
+/* The agent's calls to its servers, each safe to repeat. Any thread may make one. docs/api.md lists
+ * the routes. */
 #pragma once
 
 #include "agent/settings.h"
+#include "common/servers.h"
 
 typedef struct {
-    const char *server;
+    const char *servers;
+    ServerMemory *memory;
     char *token;
     const atomic_bool *stop; /* may be NULL */
 } Link;
@@ -19,4 +22,7 @@ void link_close(Link *link);
  */
 json_t *link_call(const Link *link, const char *path, const char *body, long timeout_s,
                   Error *error);
+/* The same, and `reply` says which server answered, and when it was asked. */
+json_t *link_ask(const Link *link, const char *path, const char *body, long timeout_s,
+                 ServerReply *reply, Error *error);
 bool link_send_samples(const Link *link, const char *csv, Error *error);

@@ -116,7 +116,8 @@ json_t *report_of(const Host *host, const Tasks *tasks)
         json_array_append_new(items, json_string(settings->orders[i].item));
     for (size_t i = 0; i < tasks->count; i++)
         json_array_append_new(begun, describe_task(&tasks->items[i]));
-    return json_pack("{s:i, s:s, s:o, s:o, s:o, s:o, s:o}", "format", 1, "version",
-                     HEADROOM_VERSION, "workloads", workloads, "pools", pools, "missing_pools",
-                     describe_missing_pools(host), "items", items, "tasks", begun);
+    return json_pack("{s:i, s:s, s:f, s:o, s:o, s:o, s:o, s:o}", "format", 1, "version",
+                     HEADROOM_VERSION, "uptime", monotonic_seconds(), "workloads", workloads,
+                     "pools", pools, "missing_pools", describe_missing_pools(host), "items", items,
+                     "tasks", begun);
 }

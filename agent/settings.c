@@ -8,6 +8,7 @@
 #include "common/files.h"
 #include "common/memory.h"
 #include "common/places.h"
+#include "common/servers.h"
 #include "common/textfile.h"
 #include "common/units.h"
 
@@ -149,7 +150,7 @@ bool settings_load(const char *path, Settings *settings, Error *error)
 {
     static const Key keys[] = {
         {"format", NULL, 0, false},
-        {"server", read_url, offsetof(Settings, server), false},
+        {"server", read_servers, offsetof(Settings, server), false},
         {"token_file", read_file_path, offsetof(Settings, token_file), false},
         {"state_dir", read_file_path, offsetof(Settings, state_dir), false},
         {"interval", read_interval, offsetof(Settings, interval), false},

@@ -28,7 +28,8 @@ typedef struct {
 } OrderSettings;
 
 typedef struct {
-    char *server, *token_file, *state_dir;
+    char *server; /* or a list of them */
+    char *token_file, *state_dir;
     char *peer_address; /* where other agents reach this one, or NULL */
     Time interval;
     double spool_bytes;

@@ -6,6 +6,7 @@
 #include "actuators/errand.h"
 #include "actuators/move.h"
 #include "actuators/move_gate.h"
+#include "agent/past_tasks.h"
 #include "agent/sources.h"
 #include "common/files.h"
 #include "common/log.h"
@@ -82,21 +83,27 @@ static void begin_order(const Settings *settings, Task *task, const json_t *inpu
         errand_begin(task, &settings->orders[order].hook, settings->orders[order].webhook, input);
 }
 
-static void begin(Tasks *tasks, const json_t *wanted)
+static void begin(const Tasks *tasks, Task *task, const json_t *wanted)
 {
     AUTO_JSON json_t *input = input_from(wanted);
-    Task task = task_new(tasks->folder, json_get_text(wanted, "id"));
-    json_object_update(task.record, input);
-    const char *kind = task_text(&task, "kind");
-    log_line("task %s begins: %s", task_text(&task, "id"), kind ? kind : "");
+    json_object_update(task->record, input);
+    const char *kind = task_text(task, "kind");
+    log_line("task %s begins: %s", task_text(task, "id"), kind ? kind : "");
     if (json_get_flag(wanted, "stop"))
-        task_end(&task, "stopped", "it was stopped before it began");
+        task_end(task, "stopped", "it was stopped before it began");
     else if (text_equal(kind, "migrate"))
-        begin_move(tasks->host, &task, input);
+        begin_move(tasks->host, task, input);
     else if (text_equal(kind, "provision"))
-        begin_order(tasks->host->settings, &task, input);
+        begin_order(tasks->host->settings, task, input);
     else
-        task_end(&task, "failed", "this agent does not know that kind of task");
+        task_end(task, "failed", "this agent does not know that kind of task");
+}
+
+static void take_on(Tasks *tasks, const json_t *wanted)
+{
+    Task task = task_new(tasks->folder, json_get_text(wanted, "id"));
+    if (!past_tasks_recall(tasks->host->settings->state_dir, &task))
+        begin(tasks, &task, wanted);
     PUSH(tasks->items, tasks->count, task);
 }
 
@@ -145,6 +152,7 @@ void tasks_follow(Tasks *tasks, const json_t *wanted)
             continue;
         }
         /* The server has heard how it ended. */
+        past_tasks_add(tasks->host->settings->state_dir, task);
         sources_take_over(tasks->host->settings, task);
         task_free(task);
     }
@@ -154,7 +162,7 @@ void tasks_follow(Tasks *tasks, const json_t *wanted)
         size_t before = known.count;
         if (is_uuid(json_get_text(entry, "id")) &&
             names_add(&known, json_get_text(entry, "id")) == before)
-            begin(tasks, entry);
+            take_on(tasks, entry);
     }
 }
 

@@ -35,10 +35,14 @@ bool agents_identify(Db *db, const char *token_digest, char **name, Error *error
     return rows != NULL;
 }
 
+/* A server that was paused may bring an older one. After a reboot, all seem so for a moment. */
 bool agents_take_report(Db *db, const char *name, const char *report, Error *error)
 {
-    return DB_RUN(db, error, "UPDATE agents SET seen = now(), report = $2 WHERE name = $1", name,
-                  report);
+    return DB_RUN(
+        db, error,
+        "UPDATE agents SET seen = now(), report = $2 WHERE name = $1 AND (" SQL_AGENT_IS_LIVE
+        "    AND (report -> 'uptime')::jsonb > ($2::json -> 'uptime')::jsonb) IS NOT TRUE",
+        name, report);
 }
 
 json_t *agents_list(Db *db, Error *error)
@@ -68,7 +72,8 @@ bool agents_put_desired(Db *db, const char *name, const json_t *desired, bool *c
 json_t *agents_get_desired(Db *db, const char *name, Error *error)
 {
     return rows_take_json(DB_QUERY(db, error,
-                                   "SELECT desired::jsonb || jsonb_build_object('version', version)"
+                                   "SELECT desired::jsonb || jsonb_build_object('version', version,"
+                                   "    'now', round(extract(epoch FROM now())::numeric, 3))"
                                    "    FROM agents WHERE name = $1 AND desired <> ''",
                                    name),
                           error);

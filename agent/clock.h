@@ -1,0 +1,19 @@
+/*
+ * The time that samples carry. It is the host's, but does not follow a jump of that unless the
+ * server bears it out: a second run through the same minutes would overwrite the first's samples.
+ */
+#pragma once
+
+#include <stdbool.h>
+
+/* Starts as {0}. Each offset is a time of day less monotonic_seconds. */
+typedef struct {
+    double offset_s;
+    double server_offset_s; /* 0 until the server has been heard */
+    bool is_apart;          /* from the host's */
+} Clock;
+
+/* The server gave that time of day, or NaN, at about `at_s`. */
+void clock_hear(Clock *clock, double server_s, double at_s);
+/* From the host's two clocks, read together. */
+double clock_read(Clock *clock, double wall_s, double monotonic_s);
