@@ -10,7 +10,8 @@ enum { SAMPLES_TIMEOUT_S = 60 };
 
 bool link_open(Link *link, const Settings *settings, const atomic_bool *stop, Error *error)
 {
-    *link = (Link){settings->server, token_read(settings->token_file, error), stop};
+    *link =
+        (Link){settings->server, token_read(settings->token_file, error), stop, settings->ca_file};
     return link->token || hint(error, "\"headroom enroll HOST\" prints a token for this file");
 }
 
@@ -30,7 +31,8 @@ json_t *link_call(const Link *link, const char *path, const char *body, long tim
                            .body = body,
                            .body_length = body ? strlen(body) : 0,
                            .timeout_s = timeout_s,
-                           .stop = link->stop};
+                           .stop = link->stop,
+                           .ca_file = link->ca_file};
     AUTO(http_reply_free) HttpReply reply = {0};
     if (!http_send(&request, &reply, error)) {
         error_set_prefix(error, "cannot reach the server at %s", link->server);

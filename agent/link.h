@@ -7,6 +7,7 @@ typedef struct {
     const char *server;
     char *token;
     const atomic_bool *stop; /* may be NULL */
+    const char *ca_file;
 } Link;
 
 bool link_open(Link *link, const Settings *settings, const atomic_bool *stop, Error *error);

@@ -151,6 +151,7 @@ bool settings_load(const char *path, Settings *settings, Error *error)
         {"format", NULL, 0, false},
         {"server", read_url, offsetof(Settings, server), false},
         {"token_file", read_file_path, offsetof(Settings, token_file), false},
+        {"ca_file", read_file_path, offsetof(Settings, ca_file), false},
         {"state_dir", read_file_path, offsetof(Settings, state_dir), false},
         {"interval", read_interval, offsetof(Settings, interval), false},
         {"peer_address", read_peer_address, offsetof(Settings, peer_address), false},
@@ -204,6 +205,7 @@ void settings_free(Settings *settings)
     free(settings->sources);
     free(settings->server);
     free(settings->token_file);
+    free(settings->ca_file);
     free(settings->state_dir);
     free(settings->peer_address);
     names_free(&settings->workload_names);

@@ -28,7 +28,7 @@ typedef struct {
 } OrderSettings;
 
 typedef struct {
-    char *server, *token_file, *state_dir;
+    char *server, *token_file, *ca_file, *state_dir;
     char *peer_address; /* where other agents reach this one, or NULL */
     Time interval;
     double spool_bytes;

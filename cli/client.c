@@ -15,19 +15,21 @@
 enum { TIMEOUT_S = 30 * MINUTE };
 
 typedef struct {
-    char *server, *token_file;
+    char *server, *token_file, *ca_file;
 } Settings;
 
 static void settings_free(Settings *settings)
 {
     free(settings->server);
     free(settings->token_file);
+    free(settings->ca_file);
 }
 
 static bool read_settings_file(Settings *settings, Error *error)
 {
     static const Key keys[] = {{"server", read_text, offsetof(Settings, server), false},
                                {"token_file", read_text, offsetof(Settings, token_file), false},
+                               {"ca_file", read_text, offsetof(Settings, ca_file), false},
                                {0}};
     AUTO_FREE char *path = client_settings_path();
     AUTO(buffer_free) Buffer text = {0};
@@ -57,6 +59,7 @@ static bool find_settings(const Arguments *arguments, Settings *settings, Error 
              "http://" DEFAULT_LISTEN);
     override(&settings->token_file, argument(arguments, "token-file"), "HEADROOM_TOKEN_FILE",
              token_file);
+    override(&settings->ca_file, argument(arguments, "ca-file"), "HEADROOM_CA_FILE", NULL);
     return url_check(settings->server, error) || error_at(error, "the server");
 }
 
@@ -69,9 +72,12 @@ static json_t *understand(const HttpReply *reply, const Settings *settings, Erro
     if (reply->status == 401) {
         error_set(error, ERROR_FAILED, "the server at %s refused the token in %s", settings->server,
                   settings->token_file);
-        advice = "set HEADROOM_TOKEN_FILE to " TOKEN_FILE_NAME " in the server's data folder";
+        advice = "set HEADROOM_TOKEN_FILE to " TOKEN_FILE_NAME
+                 " in the server's data folder, or to a token from \"headroom token create\"";
     } else if (message) {
-        error_set(error, reply->status / 100 == 4 ? ERROR_BAD_INPUT : ERROR_FAILED, "%s", message);
+        error_set(error,
+                  reply->status / 100 == 4 && reply->status != 403 ? ERROR_BAD_INPUT : ERROR_FAILED,
+                  "%s", message);
     } else if (reply->status == 413) {
         error_set(error, ERROR_BAD_INPUT, "this is too much for the server to take at once");
         advice = "import fewer files at a time";
@@ -108,10 +114,16 @@ static json_t *call(const Arguments *arguments, HttpRequest request, const char 
     }
     request.url = url.data;
     request.token = token;
+    request.ca_file = settings.ca_file;
     request.timeout_s = TIMEOUT_S;
     AUTO(http_reply_free) HttpReply reply = {0};
     if (!http_send(&request, &reply, error)) {
         Error cause = *error;
+        if (text_starts_with(cause.message, NOT_TRUSTED)) {
+            error_set_prefix(error, "the server at %s", settings.server);
+            error_set_hint(error, "give its certificate, or that of its authority, with --ca-file");
+            return NULL;
+        }
         error_set(error, ERROR_FAILED, "cannot reach the server at %s (%s); is headroomd running?",
                   settings.server, cause.message);
         return NULL;

@@ -119,6 +119,7 @@ bool read_automation(Document *document, Node *node, void *into)
         {"max_moves", read_count, offsetof(Automation, max_moves), false},
         {"replan_every", read_period_or_never, offsetof(Automation, replan_every), false},
         {"missed_for", read_period_or_never, offsetof(Automation, missed_for), false},
+        {"second_person", read_flag, offsetof(Automation, second_person), false},
         {"lease", read_lease, offsetof(Automation, lease), false},
         {0}};
     return read_mapping(document, node, "the automation", keys, into);

@@ -22,6 +22,7 @@ typedef struct {
     double max_moves;
     Time replan_every, missed_for; /* 0 is never */
     Time lease;
+    bool second_person; /* whoever asked for a plan may not approve it */
 } Automation;
 
 #define AUTOMATION_DEFAULTS                                                                        \

@@ -42,6 +42,10 @@ static void configure(CURL *curl, const HttpRequest *request, struct curl_slist 
     curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers);
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, collect);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, &reply->body);
+    if (request->ca_file) {
+        curl_easy_setopt(curl, CURLOPT_CAINFO, request->ca_file);
+        curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
+    }
     if (request->stop) {
         curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, is_stopped);
         curl_easy_setopt(curl, CURLOPT_XFERINFODATA, request->stop);
@@ -65,6 +69,8 @@ bool http_send(const HttpRequest *request, HttpReply *reply, Error *error)
     headers = add_header(headers, "Content-Type: ", request->content_type);
     headers = add_header(headers, "Idempotency-Key: ", request->idempotency_key);
     configure(curl, request, headers, reply);
+    char detail[CURL_ERROR_SIZE] = "";
+    curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, detail);
     CURLcode code = curl_easy_perform(curl);
     long cause = 0;
     curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, &reply->status);
@@ -72,6 +78,8 @@ bool http_send(const HttpRequest *request, HttpReply *reply, Error *error)
     curl_easy_cleanup(curl);
     curl_slist_free_all(headers);
     buffer_add(&reply->body, "");
+    if (code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE)
+        return fail(error, NOT_TRUSTED ": %s", detail);
     return code == CURLE_OK ||
            fail(error, "%s", cause ? strerror((int)cause) : curl_easy_strerror(code));
 }

@@ -15,12 +15,15 @@ typedef struct {
     long timeout_s;
     const char *idempotency_key; /* may be NULL */
     const atomic_bool *stop;     /* if not NULL, setting it ends the request within a second */
+    const char *ca_file; /* for https, all that it trusts; NULL for the system's authorities */
 } HttpRequest;
 
 typedef struct {
     long status;
     Buffer body;
 } HttpReply;
+
+#define NOT_TRUSTED "its certificate cannot be verified" /* how such an error begins */
 
 /* True if any reply came, whatever its status. The error gives the cause, and not the address. */
 bool http_send(const HttpRequest *request, HttpReply *reply, Error *error);

@@ -12,6 +12,9 @@ static const struct option options[] = {
     {"listen", required_argument, NULL, 'l'},
     {"database", required_argument, NULL, 'b'},
     {"webhook", required_argument, NULL, 'w'},
+    {"tls-cert", required_argument, NULL, 'c'},
+    {"tls-key", required_argument, NULL, 'k'},
+    {"allow-plain-http", no_argument, NULL, 'p'},
     {"version", no_argument, NULL, 'V'},
     {"help", no_argument, NULL, 'h'},
     {0},
@@ -47,18 +50,24 @@ static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
             puts("headroomd " HEADROOM_VERSION);
         if (option == 'h' || option == 'V')
             return fflush(stdout) == 0 || fail(error, "cannot write to standard output");
-        if (option == '?' || option == ':' || !*optarg)
+        if (option == '?' || option == ':' || (option != 'p' && !*optarg))
             return refuse(option == '?' ? "there is no option" : "an option needs a value:",
                           argv[optind - 1], error);
-        if (option != 'w')
+        if (option == 'p')
+            settings->allows_plain_http = true;
+        else if (option != 'w')
             *(option == 'D'   ? &settings->data_folder
               : option == 'l' ? &settings->listen
+              : option == 'c' ? &settings->certificate_file
+              : option == 'k' ? &settings->key_file
                               : &settings->database) = optarg;
         else if (!receivers_add(&settings->receivers, optarg, error))
             return error_at(error, "--webhook number %zu", settings->receivers.count + 1);
     }
     if (optind < argc)
         return refuse("headroomd does not expect", argv[optind], error);
+    if (!settings->certificate_file != !settings->key_file)
+        return bad_input(error, "--tls-cert and --tls-key go together");
     return take_webhook_variable(&settings->receivers, error) && server_run(settings, error);
 }
 

@@ -30,23 +30,54 @@ static void on_tick(evutil_socket_t unused, short what, void *cluster)
     cluster_tend(cluster);
 }
 
-static void announce(const Listener *listener, const DataFolder *folder)
+static void on_hangup(evutil_socket_t signal_number, short what, void *argument)
 {
-    if (!listener->is_loopback)
-        log_line("warning: the API is plain HTTP, so its token can be read on the way; beyond "
-                 "loopback, put a TLS proxy in front");
-    log_line("ready at http://%s; the token is in %s/" TOKEN_FILE_NAME, listener->address.text,
-             folder->path);
+    (void)signal_number, (void)what;
+    Tls *tls = argument;
+    Error error = {0};
+    if (!tls->context)
+        log_line("SIGHUP reads the certificate again, and there is none");
+    else if (tls_load(tls, &error))
+        log_line("read the certificate again");
+    else
+        log_line("%s; the last certificate stays", error.message);
+}
+
+static void announce(const Listener *listener, const DataFolder *folder, const Tls *tls)
+{
+    if (!listener->is_loopback && !tls->context)
+        log_line("warning: the API is plain HTTP, so its tokens can be read on the way; give "
+                 "--tls-cert and --tls-key");
+    log_line("ready at http%s://%s; the token is in %s/" TOKEN_FILE_NAME, tls->context ? "s" : "",
+             listener->address.text, folder->path);
+}
+
+/* A server that listened so before there was TLS is not stopped by an upgrade. */
+static bool check_exposure(const ServerSettings *settings, const Listener *listener, Db *db,
+                           Error *error)
+{
+    if (listener->is_loopback || settings->certificate_file || settings->allows_plain_http)
+        return true;
+    AUTO_ROWS PGresult *older =
+        db_query(db, "SELECT FROM automation WHERE predates_tls", NULL, 0, error);
+    if (!older || PQntuples(older))
+        return older != NULL;
+    error_set(error, ERROR_BAD_INPUT,
+              "--listen %s is beyond loopback, where plain HTTP would show the tokens",
+              settings->listen);
+    return hint(
+        error, "give --tls-cert and --tls-key; or --allow-plain-http, on a network that you trust");
 }
 
 static void serve(const Listener *listener, const DataFolder *folder, Cluster *cluster,
-                  const char *conninfo, const Receivers *receivers)
+                  const char *conninfo, const Receivers *receivers, Tls *tls)
 {
     evthread_use_pthreads();
     struct event_base *loop = event_base_new();
     struct event *events[] = {event_new(loop, -1, EV_PERSIST, on_tick, cluster),
                               evsignal_new(loop, SIGTERM, on_signal, loop),
-                              evsignal_new(loop, SIGINT, on_signal, loop)};
+                              evsignal_new(loop, SIGINT, on_signal, loop),
+                              evsignal_new(loop, SIGHUP, on_hangup, tls)};
     for (size_t i = 0; i < COUNT_OF(events); i++)
         event_add(events[i], i == 0 ? &(struct timeval){.tv_sec = 1} : NULL);
     Chore learning, planning, executing, replanning, controlling, surging;
@@ -55,6 +86,7 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     Executor executor = EXECUTOR;
     Api api = {.token = folder->token,
                .conninfo = conninfo,
+               .tls = tls->context ? tls : NULL,
                .crew = &(Crew){&planning, &executing, &replanning, &controlling, &executor}};
     executor.announce = parking_announce;
     executor.listener = &api.parking;
@@ -67,7 +99,7 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     chore_start(&surging, surges_step, conninfo, &surges);
     Webhooks webhooks;
     webhooks_start(&webhooks, receivers, conninfo);
-    announce(listener, folder);
+    announce(listener, folder, tls);
     event_base_dispatch(loop);
     log_line("stopping");
     webhooks_stop(&webhooks);
@@ -94,14 +126,17 @@ bool server_run(const ServerSettings *settings, Error *error)
     Listener listener;
     AUTO(data_folder_close) DataFolder folder = {0};
     AUTO(cluster_stop) Cluster cluster = {0};
-    if (!listener_open(settings->listen, &listener, error) ||
+    AUTO(tls_free) Tls tls = {settings->certificate_file, settings->key_file, NULL};
+    if ((settings->certificate_file && !tls_load(&tls, error)) ||
+        !listener_open(settings->listen, &listener, error) ||
         !data_folder_open(settings->data_folder, &folder, error) ||
         (!settings->database && !cluster_start(&cluster, folder.path, error)))
         return false;
     Db db = {.conninfo = settings->database ? settings->database : cluster.conninfo};
-    bool ready = db_open(&db, error) && schema_upgrade(&db, migrations, migration_count, error);
+    bool ready = db_open(&db, error) && schema_upgrade(&db, migrations, migration_count, error) &&
+                 check_exposure(settings, &listener, &db, error);
     db_close(&db);
     if (ready)
-        serve(&listener, &folder, &cluster, db.conninfo, &settings->receivers);
+        serve(&listener, &folder, &cluster, db.conninfo, &settings->receivers, &tls);
     return ready;
 }

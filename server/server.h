@@ -6,6 +6,8 @@
 typedef struct {
     const char *data_folder, *listen;
     const char *database; /* a libpq connection string, or NULL for a private cluster */
+    const char *certificate_file, *key_file; /* both NULL for plain HTTP */
+    bool allows_plain_http;                  /* beyond loopback */
     Receivers receivers;
 } ServerSettings;
 

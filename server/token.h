@@ -4,5 +4,6 @@
 #include "common/error.h"
 
 char *token_make(Error *error); /* to be freed; or NULL */
-/* What the database keeps of an agent's token. To be freed. */
+/* What the database keeps of a token. To be freed. */
 char *token_digest(const char *token);
+bool token_is_well_formed(const char *text); /* as token_make gives them */

@@ -11,6 +11,16 @@ static json_t *post_host(const Arguments *arguments, const char *path, Error *er
 {
     const char *name = arguments->operands[0];
     AUTO_JSON json_t *body = name_check(name, error) ? json_pack("{s:s}", "name", name) : NULL;
+    AUTO_JSON json_t *workloads = json_array();
+    for (size_t i = 0; i < arguments->option_count; i++) {
+        const GivenOption *option = &arguments->options[i];
+        if (!text_equal(option->name, "workload"))
+            continue;
+        if (!name_check(option->value, error))
+            return error_at(error, "--workload"), NULL;
+        json_array_append_new(workloads, json_string(option->value));
+        json_object_set(body, "workloads", workloads);
+    }
     return body ? client_post(arguments, path, body, error) : NULL;
 }
 
@@ -23,6 +33,10 @@ static bool enroll(const Arguments *arguments, Error *error)
             stderr,
             "Enrolled %s. Its token belongs in the agent's token_file, and is shown only now.\n",
             arguments->operands[0]);
+        if (!json_object_get(reply, "workloads"))
+            fputs("It covers any workload that no other host is enrolled with; --workload narrows "
+                  "that.\n",
+                  stderr);
     }
     return reply;
 }
@@ -79,6 +93,16 @@ static void add_workload(Table *table, const json_t *workload)
               json_get_text(workload, "device"));
 }
 
+static void print_scope(const json_t *agent)
+{
+    AUTO(sentences_free) Sentences patterns = {0};
+    json_get_sentences(agent, "workloads", &patterns);
+    AUTO_FREE char *list =
+        text_list((const char *const *)patterns.items, patterns.count, patterns.count, false);
+    if (patterns.count)
+        paragraph_print(stdout, "Its token covers ", list);
+}
+
 static void print_agent(const json_t *agent)
 {
     const json_t *report = json_object_get(agent, "report"), *item;
@@ -86,6 +110,7 @@ static void print_agent(const json_t *agent)
     AUTO(table_free) Table table = {.align = "llrrrrll"};
     size_t index;
     printf("Host %s: %s\n", json_get_text(agent, "name"), state_of(agent).text);
+    print_scope(agent);
     json_array_foreach (json_object_get(report, "pools"), index, item)
         print_pool(item);
     json_array_foreach (json_object_get(report, "missing_pools"), index, item)
@@ -129,16 +154,22 @@ static bool list(const Arguments *arguments, Error *error)
     return true;
 }
 
-#define TAKES_A_HOST                                                                               \
-    .operands = "HOST", .least_operands = 1, .most_operands = 1, .options = ONLY_WHY
+#define TAKES_A_HOST .operands = "HOST", .least_operands = 1, .most_operands = 1
 
 const Command enroll_command = {
     .name = "enroll",
     TAKES_A_HOST,
     .summary = "make the token for a host's agent",
-    .details = "Prints a new token, which opens only the agents' routes. Enrolling a host again\n"
-               "replaces its token.",
-    .examples = "(umask 077; headroom enroll kvm1 > /etc/headroom/agent.token)",
+    .details =
+        "Prints a new token, which opens only the agents' routes. Enrolling a host again\n"
+        "replaces its token. With --workload, the token covers only those, and no host that was\n"
+        "enrolled without them can speak for them. They stay until others are given.",
+    .examples =
+        "(umask 077; headroom enroll kvm1 --workload orders --workload 'web-*' > agent.token)",
+    .options = (const Option[]){{"workload", "PATTERN",
+                                 "a workload on this host, such as 'web-*'; may repeat"},
+                                WHY_OPTION,
+                                {0}},
     .run = enroll,
 };
 
@@ -149,6 +180,7 @@ const Command revoke_command = {
     .details = "Shuts an agent out. Its samples stay. A move or an order that it had begun fails,\n"
                "so this is also the way to give up on a host that will not come back.",
     .examples = "headroom revoke kvm1 --why 'host retired'",
+    .options = ONLY_WHY,
     .run = revoke_host,
 };
 

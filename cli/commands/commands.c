@@ -9,6 +9,7 @@ const Command *const commands[] = {
     &forecast_command, &model_command, &calibrate_command, &simulate_command,
     &enroll_command, &agents_command, &revoke_command, &control_command, &why_command,
     &pause_command, &resume_command, &confirm_command, &speed_command, &audit_command,
+    &token_command,
     NULL,
 };
 /* clang-format on */
@@ -17,6 +18,7 @@ const Option shared_options[] = {
     {"json", NULL, "print the result as JSON"},
     {"server", "URL", "the server to ask (default: $HEADROOM_SERVER)"},
     {"token-file", "FILE", "the file with its token (default: $HEADROOM_TOKEN_FILE)"},
+    {"ca-file", "FILE", "trust only this for https (default: $HEADROOM_CA_FILE)"},
     {"help", NULL, "print this help"},
     {0},
 };

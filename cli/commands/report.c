@@ -77,6 +77,8 @@ const Command report_command = {
     .operands = "NAME [SITE]",
     .least_operands = 1,
     .most_operands = 2,
+    .choices = (const char *const[]){"slo", "headroom", "neighbours", "forecast", "models",
+                                     "actions", "cost", NULL},
     .summary = "report on goals, headroom, neighbours, forecasts or costs",
     .details = "Reports on a site file and its history, or else on the server's. NAME is one of:\n"
                "\n"

@@ -10,7 +10,7 @@
 /* How far a band may raise the scale, past which it is cut off. */
 #define BAND_ROOM 1.5
 
-const char *const role_names[ROLE_COUNT] = {"low", "high", "baseline", "extra", "main"};
+const char *const series_role_names[SERIES_ROLES] = {"low", "high", "baseline", "extra", "main"};
 
 json_t *chart_new(const char *title, const char *unit, Time start, Time step, double limit)
 {
@@ -20,12 +20,12 @@ json_t *chart_new(const char *title, const char *unit, Time start, Time step, do
     return chart;
 }
 
-void chart_add(json_t *chart, Role role, const char *label, json_t *values)
+void chart_add(json_t *chart, SeriesRole role, const char *label, json_t *values)
 {
     if (values)
         json_array_append_new(json_object_get(chart, "series"),
-                              json_pack("{s:s, s:s, s:o}", "role", role_names[role], "label", label,
-                                        "values", values));
+                              json_pack("{s:s, s:s, s:o}", "role", series_role_names[role], "label",
+                                        label, "values", values));
 }
 
 json_t *chart_figures(const double *figures, size_t count)
@@ -52,11 +52,11 @@ static double round_top(double peak)
 static double top_of(const Chart *chart)
 {
     double peak = chart->limit * 1.05;
-    for (Role role = ROLE_BASELINE; role < ROLE_COUNT; role++)
+    for (SeriesRole role = SERIES_BASELINE; role < SERIES_ROLES; role++)
         if (chart->values[role])
             peak = fmax(peak, peak_of_part(chart->values[role], chart->count, 0, 1));
-    if (chart->values[ROLE_HIGH])
-        peak = fmax(peak, fmin(peak_of_part(chart->values[ROLE_HIGH], chart->count, 0, 1),
+    if (chart->values[SERIES_HIGH])
+        peak = fmax(peak, fmin(peak_of_part(chart->values[SERIES_HIGH], chart->count, 0, 1),
                                BAND_ROOM * peak));
     return round_top(peak);
 }
@@ -72,8 +72,9 @@ Chart chart_read(const json_t *json)
                    .limit = json_get_figure(json, "limit")};
     size_t index;
     json_array_foreach (all, index, series) {
-        for (Role role = 0; role < ROLE_COUNT; role++) {
-            if (chart.values[role] || !text_equal(json_get_text(series, "role"), role_names[role]))
+        for (SeriesRole role = 0; role < SERIES_ROLES; role++) {
+            if (chart.values[role] ||
+                !text_equal(json_get_text(series, "role"), series_role_names[role]))
                 continue;
             chart.labels[role] = json_get_text(series, "label");
             chart.values[role] = NEW(double, chart.count);
@@ -86,7 +87,7 @@ Chart chart_read(const json_t *json)
 
 void chart_free(Chart *chart)
 {
-    for (Role role = 0; role < ROLE_COUNT; role++)
+    for (SeriesRole role = 0; role < SERIES_ROLES; role++)
         free(chart->values[role]);
 }
 

@@ -4,14 +4,21 @@
 #include "common/json.h"
 
 /* In the order that they are drawn. LOW and HIGH are the edges of a band about the others. */
-typedef enum { ROLE_LOW, ROLE_HIGH, ROLE_BASELINE, ROLE_EXTRA, ROLE_MAIN, ROLE_COUNT } Role;
+typedef enum {
+    SERIES_LOW,
+    SERIES_HIGH,
+    SERIES_BASELINE,
+    SERIES_EXTRA,
+    SERIES_MAIN,
+    SERIES_ROLES
+} SeriesRole;
 
-extern const char *const role_names[ROLE_COUNT];
+extern const char *const series_role_names[SERIES_ROLES];
 
 /* `unit` is "" for none, and "%" for shares of 1. `limit` may be NaN. */
 json_t *chart_new(const char *title, const char *unit, Time start, Time step, double limit);
 /* It takes `values` over, and does nothing if they are NULL. One series for each role. */
-void chart_add(json_t *chart, Role role, const char *label, json_t *values);
+void chart_add(json_t *chart, SeriesRole role, const char *label, json_t *values);
 /* To four digits, which is all that a picture can show. */
 json_t *chart_figures(const double *figures, size_t count);
 
@@ -19,8 +26,8 @@ typedef struct {
     const char *title, *unit;
     Time start, step;
     size_t count;
-    const char *labels[ROLE_COUNT];
-    double *values[ROLE_COUNT]; /* NULL for a role that it lacks */
+    const char *labels[SERIES_ROLES];
+    double *values[SERIES_ROLES]; /* NULL for a role that it lacks */
     double limit;
     double top; /* a round figure above all but a band's wildest peaks */
 } Chart;

@@ -60,7 +60,7 @@ static json_t *course_chart(const json_t *course, const char *title, const char 
                      (Time)json_get_count(course, "step_seconds"), limit);
 }
 
-static void add_series(json_t *chart, Role role, const char *label, const json_t *from,
+static void add_series(json_t *chart, SeriesRole role, const char *label, const json_t *from,
                        const char *key)
 {
     chart_add(chart, role, label, json_incref(json_object_get(from, key)));
@@ -72,10 +72,10 @@ static void add_costs(Buffer *page, const json_t *course, const Plan *plan)
     buffer_add(page, "<h2>With and without the plan</h2>\n<div class=\"charts\">\n");
     if (course) {
         AUTO_JSON json_t *chart = course_chart(course, "Expected loss, adding up", "", NAN);
-        add_series(chart, ROLE_MAIN, "with this plan", course, "loss");
-        add_series(chart, ROLE_BASELINE, "if nothing is done", course, "loss_without_action");
+        add_series(chart, SERIES_MAIN, "with this plan", course, "loss");
+        add_series(chart, SERIES_BASELINE, "if nothing is done", course, "loss_without_action");
         if (plan->spend > 0 && plan->real_money)
-            add_series(chart, ROLE_EXTRA, "plus its spend", course, "cost");
+            add_series(chart, SERIES_EXTRA, "plus its spend", course, "cost");
         svg_chart(page, chart);
     }
     html_table(page, &table, NULL);
@@ -129,9 +129,9 @@ static void add_pool_chart(Buffer *page, const json_t *course, const json_t *poo
         return;
     AUTO_FREE char *title = format_text("%s: %s", json_get_text(pool, "name"), key);
     AUTO_JSON json_t *chart = course_chart(course, title, "%", 1);
-    add_series(chart, ROLE_MAIN, "with this plan", pool, key);
-    add_series(chart, ROLE_BASELINE, "if nothing is done", pool, without.text);
-    add_series(chart, ROLE_HIGH, "in a busy week", pool, phrase("%s_high", key).text);
+    add_series(chart, SERIES_MAIN, "with this plan", pool, key);
+    add_series(chart, SERIES_BASELINE, "if nothing is done", pool, without.text);
+    add_series(chart, SERIES_HIGH, "in a busy week", pool, phrase("%s_high", key).text);
     svg_chart(page, chart);
 }
 

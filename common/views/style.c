@@ -14,6 +14,7 @@ const char html_style[] =
     "main{padding-bottom:40px}"
     "header{background:var(--card);border-bottom:1px solid var(--rule)}"
     "nav{display:flex;flex-wrap:wrap;align-items:center;gap:0 16px}"
+    ".brand{padding:12px 8px 12px 0}"
     "nav a{padding:12px 0;color:var(--faint);text-decoration:none}"
     "nav a[aria-current]{color:var(--ink);box-shadow:0 -2px var(--main) inset}"
     "nav form{margin:0 0 0 auto}"

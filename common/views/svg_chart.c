@@ -28,10 +28,10 @@ static void add_point(Buffer *page, const Plot *plot, bool is_first, size_t inde
 }
 
 /* Each run of known values is a line, or with `lower` the area down to that. */
-static void add_path(Buffer *page, const Plot *plot, Role role, const double *lower)
+static void add_path(Buffer *page, const Plot *plot, SeriesRole role, const double *lower)
 {
     const double *values = plot->chart.values[role];
-    html_add(page, "<path class=\"%s\" d=\"", role_names[role]);
+    html_add(page, "<path class=\"%s\" d=\"", series_role_names[role]);
     for (size_t first = 0, end = 0; first < plot->chart.count; first = ++end) {
         for (; end < plot->chart.count && !isnan(values[end]); end++)
             add_point(page, plot, end == first, end, values[end]);
@@ -69,9 +69,9 @@ static void add_key(Buffer *page, const char *kind, const char *label)
 static void add_legend(Buffer *page, const Chart *chart)
 {
     buffer_add(page, "<div class=\"legend\">");
-    for (Role role = ROLE_MAIN; role > ROLE_LOW; role--)
+    for (SeriesRole role = SERIES_MAIN; role > SERIES_LOW; role--)
         if (chart->values[role])
-            add_key(page, role_names[role], chart->labels[role]);
+            add_key(page, series_role_names[role], chart->labels[role]);
     if (!isnan(chart->limit))
         add_key(page, "limit", chart_limit_label(chart));
     buffer_add(page, "</div>");
@@ -87,12 +87,12 @@ void svg_chart(Buffer *page, const json_t *json)
              "<svg viewBox=\"0 0 %zu %zu\" role=\"img\" aria-label=\"%s\">",
              chart.title, (size_t)WIDTH, (size_t)HEIGHT, chart.title);
     add_scale(page, &plot);
-    if (chart.values[ROLE_HIGH])
-        add_path(page, &plot, ROLE_HIGH,
-                 chart.values[chart.values[ROLE_LOW] ? ROLE_LOW : ROLE_MAIN]);
+    if (chart.values[SERIES_HIGH])
+        add_path(page, &plot, SERIES_HIGH,
+                 chart.values[chart.values[SERIES_LOW] ? SERIES_LOW : SERIES_MAIN]);
     if (!isnan(chart.limit))
         add_level(page, &plot, "limit", chart.limit);
-    for (Role role = ROLE_BASELINE; role < ROLE_COUNT; role++)
+    for (SeriesRole role = SERIES_BASELINE; role < SERIES_ROLES; role++)
         if (chart.values[role])
             add_path(page, &plot, role, NULL);
     buffer_add(page, "</svg>");

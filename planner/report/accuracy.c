@@ -121,10 +121,10 @@ static void add_chart(Study *study, size_t workload)
     const Forecast *forecast = &trial.forecast;
     AUTO_FREE char *title = format_text("%s, in IOPS", study->site.workloads[workload].name);
     json_t *chart = chart_new(title, "IOPS", trial.actual.start, trial.actual.step, NAN);
-    chart_add(chart, ROLE_MAIN, "actual", trace_means_json(&trial.actual));
-    chart_add(chart, ROLE_BASELINE, "forecast", chart_figures(forecast->median, forecast->count));
-    chart_add(chart, ROLE_LOW, "5th percentile", chart_figures(forecast->low, forecast->count));
-    chart_add(chart, ROLE_HIGH, "its 90% band", chart_figures(forecast->high, forecast->count));
+    chart_add(chart, SERIES_MAIN, "actual", trace_means_json(&trial.actual));
+    chart_add(chart, SERIES_BASELINE, "forecast", chart_figures(forecast->median, forecast->count));
+    chart_add(chart, SERIES_LOW, "5th percentile", chart_figures(forecast->low, forecast->count));
+    chart_add(chart, SERIES_HIGH, "its 90% band", chart_figures(forecast->high, forecast->count));
     json_array_append_new(study->charts, chart);
 }
 
@@ -160,6 +160,7 @@ static bool write_accuracy(Study *study, Error *error)
 const Report accuracy_report = {
     .name = "forecast",
     .title = "Forecast against actual",
+    .label = "Forecasts",
     .explanation =
         "Mean IOPS, forecast from the samples before this period. \"Error\" is the mean "
         "miss over mean demand, and \"Last week's\" the same for a copy of the week before. "

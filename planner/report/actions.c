@@ -213,6 +213,7 @@ static bool write_actions(Study *study, Error *error)
 const Report actions_report = {
     .name = "actions",
     .title = "Actions",
+    .label = "Actions",
     .explanation =
         "\"Predicted\" is the loss that it was to save in its plan's window, and \"So "
         "far\" the part of that in the time observed. \"Observed\" is what the model says "

@@ -80,7 +80,7 @@ static void add_chart(Study *study)
     if (sums[loss.count] <= 0)
         return;
     json_t *chart = chart_new("Loss, adding up", "", loss.start, loss.step, NAN);
-    chart_add(chart, ROLE_MAIN, "these workloads", chart_figures(sums, loss.count + 1));
+    chart_add(chart, SERIES_MAIN, "these workloads", chart_figures(sums, loss.count + 1));
     json_array_append_new(study->charts, chart);
 }
 
@@ -115,6 +115,7 @@ static bool write_cost(Study *study, Error *error)
 const Report cost_report = {
     .name = "cost",
     .title = "Cost by workload",
+    .label = "Cost",
     .explanation = "Of what its demand was \"Worth\", a workload \"Lost\" some to missed goals and "
                    "throttles. \"Caused\" is the part of others' loss that its load explains, and "
                    "\"Spent\" its moves and its share of purchases.",

@@ -75,8 +75,8 @@ static json_t *chart_of(const char *name, const Comparison *comparison)
     AUTO_FREE char *title = format_text("%s, latency in ms", name);
     json_t *chart =
         chart_new(title, "ms", comparison->measured.start, comparison->measured.step, NAN);
-    chart_add(chart, ROLE_MAIN, "measured", trace_means_json(&comparison->measured));
-    chart_add(chart, ROLE_BASELINE, "modelled", trace_means_json(&comparison->modelled));
+    chart_add(chart, SERIES_MAIN, "measured", trace_means_json(&comparison->measured));
+    chart_add(chart, SERIES_BASELINE, "modelled", trace_means_json(&comparison->modelled));
     return chart;
 }
 
@@ -133,6 +133,7 @@ static bool write_fit(Study *study, Error *error)
 const Report fit_report = {
     .name = "models",
     .title = "Models",
+    .label = "Models",
     .explanation =
         "\"Error\" is the mean relative error of latency in this period, and \"Held out\" "
         "that on samples which a trial fit did not see. Past \"Busiest\", the heaviest load "

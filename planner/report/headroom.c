@@ -156,8 +156,8 @@ static void add_charts(Study *study, const Pressure *pressure, size_t pool)
         AUTO_FREE char *title =
             format_text("%s, %s", study->site.pools[pool].name, i ? "space" : "load");
         json_t *chart = chart_new(title, "%", study->period.start, pressure->step, 1);
-        chart_add(chart, ROLE_MAIN, "forecast", chart_figures(lines[i], pressure->point_count));
-        chart_add(chart, ROLE_HIGH, "in a busy week",
+        chart_add(chart, SERIES_MAIN, "forecast", chart_figures(lines[i], pressure->point_count));
+        chart_add(chart, SERIES_HIGH, "in a busy week",
                   i ? NULL : pressure_high_json(pressure, pool));
         json_array_append_new(study->charts, chart);
     }
@@ -202,7 +202,8 @@ static bool write_headroom(Study *study, Error *error)
 
 const Report headroom_report = {
     .name = "headroom",
-    .title = "Headroom",
+    .title = "Headroom of each pool",
+    .label = "Room",
     .explanation = "If nothing is done. \"Load\" is the first week's peak, where 100% is the most "
                    "that the pool can take with every goal on it met.",
     .if_empty = "That is not a pool.",

@@ -70,8 +70,8 @@ static void add_chart(Study *study, const json_t *row)
     AUTO_FREE char *title = format_text("%s, in IOPS", json_get_text(row, "culprit"));
     AUTO_FREE char *label = format_text("while %s missed its goal", json_get_text(row, "workload"));
     json_t *chart = chart_new(title, "IOPS", all.start, all.step, NAN);
-    chart_add(chart, ROLE_MAIN, label, trace_peaks_json(&harmful));
-    chart_add(chart, ROLE_BASELINE, "at all times", trace_peaks_json(&all));
+    chart_add(chart, SERIES_MAIN, label, trace_peaks_json(&harmful));
+    chart_add(chart, SERIES_BASELINE, "at all times", trace_peaks_json(&all));
     json_array_append_new(study->charts, chart);
 }
 
@@ -97,6 +97,7 @@ static bool write_neighbours(Study *study, Error *error)
 const Report neighbours_report = {
     .name = "neighbours",
     .title = "Noisy neighbours",
+    .label = "Neighbours",
     .explanation =
         "The time that a workload missed its goal is shared among those beside it, by how "
         "much busier each was than while the goal was met. \"IOPS\" is the culprit's then.",

@@ -15,8 +15,11 @@ static Span sampled_span(const SampleSet *samples)
 /* From where a plan would start. */
 static Span period_ahead(const Report *report, const Evidence *evidence, const ReportQuery *query)
 {
-    Time length =
-        query->next ? query->next : time_max(report->usual_length, evidence->site->window);
+    /* Demand that is only declared starts over after the site's window, and says nothing of later.
+     */
+    Time usual =
+        time_max(evidence->samples->count ? report->usual_length : 0, evidence->site->window);
+    Time length = query->next ? query->next : usual;
     Span window =
         problem_window(evidence->site, &(PlanRequest){.now = evidence->now, .window = length});
     Time start = query->from != NO_TIME ? query->from : window.start;

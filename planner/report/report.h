@@ -27,8 +27,8 @@ typedef enum { OF_SAMPLES, OF_PLANS, OF_FUTURE } ReportSubject;
 typedef struct Study Study;
 
 typedef struct {
-    const char *name, *title;
-    const char *explanation; /* how to read it */
+    const char *name, *title, *label; /* the last is for a menu */
+    const char *explanation;          /* how to read it */
     const char *if_empty;
     const Column *columns;
     ReportSubject subject;

@@ -84,7 +84,7 @@ static void add_chart(Study *study, size_t tenant)
         trace_add(&latency, reading.span, reading.booking.latency_ms);
     AUTO_FREE char *title = format_text("%s, latency in ms", workload->name);
     json_t *chart = chart_new(title, "ms", latency.start, latency.step, 1000 * workload->goal_s);
-    chart_add(chart, ROLE_MAIN, "worst sample", trace_peaks_json(&latency));
+    chart_add(chart, SERIES_MAIN, "worst sample", trace_peaks_json(&latency));
     json_array_append_new(study->charts, chart);
 }
 
@@ -109,6 +109,7 @@ static bool write_slo(Study *study, Error *error)
 const Report slo_report = {
     .name = "slo",
     .title = "Goals",
+    .label = "Goals",
     .explanation =
         "\"Met\" is the share of a workload's busy time in which its latency was within "
         "its goal. \"Held\" is the time that a throttle kept it below its promised rate.",

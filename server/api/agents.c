@@ -5,6 +5,7 @@
 
 #include "common/memory.h"
 #include "server/api/call.h"
+#include "server/api/scope.h"
 #include "server/token.h"
 
 /* A lease is renewed several times before it would run out. */
@@ -17,30 +18,49 @@ json_t *get_agents(Call *call, Error *error)
     return agents_list(call->db, error);
 }
 
-/* The name in a body of {"name"}, to be freed; or NULL. */
-static char *host_named(const Call *call, Error *error)
+/* To be freed; or NULL. */
+static char *host_named(const json_t *body, Error *error)
 {
-    AUTO_JSON json_t *body = call_object(call, (const char *const[]){"name", NULL}, error);
     const char *name;
     return body && optional_text(body, "name", &name, error) && name_check(name ? name : "", error)
                ? copy_text(name)
                : NULL;
 }
 
+static bool check_patterns(const json_t *patterns, Error *error)
+{
+    size_t index;
+    const json_t *pattern;
+    if (patterns && !json_is_array(patterns))
+        return bad_input(error, "the request's \"workloads\" is not an array");
+    json_array_foreach (patterns, index, pattern)
+        if (!name_check(json_is_string(pattern) ? json_string_value(pattern) : "", error))
+            return error_at(error, "workload %zu", index + 1);
+    return true;
+}
+
 json_t *enroll_agent(Call *call, Error *error)
 {
-    AUTO_FREE char *name = host_named(call, error);
-    AUTO_FREE char *token = name ? token_make(error) : NULL;
+    AUTO_JSON json_t *body =
+        call_object(call, (const char *const[]){"name", "workloads", NULL}, error);
+    const json_t *patterns = json_object_get(body, "workloads");
+    AUTO_FREE char *name = host_named(body, error);
+    AUTO_FREE char *token = name && check_patterns(patterns, error) ? token_make(error) : NULL;
     AUTO_FREE char *digest = token ? token_digest(token) : NULL;
-    bool done = digest && call_begin(call, error) && agents_enroll(call->db, name, digest, error) &&
-                audit_add(call->db, call->actor, 0, error, "enrolled %s", name) &&
+    AUTO_JSON json_t *scope = digest && call_begin(call, error)
+                                  ? agents_enroll(call->db, name, digest, patterns, error)
+                                  : NULL;
+    bool done = scope && audit_add(call->db, call->actor, 0, error, "enrolled %s", name) &&
                 call_commit(call, error);
-    return done ? json_pack("{s:s, s:s}", "name", name, "token", token) : NULL;
+    return done ? json_pack("{s:s, s:s, s:O*}", "name", name, "token", token, "workloads",
+                            json_is_null(scope) ? NULL : scope)
+                : NULL;
 }
 
 json_t *revoke_agent(Call *call, Error *error)
 {
-    AUTO_FREE char *name = host_named(call, error);
+    AUTO_JSON json_t *body = call_object(call, (const char *const[]){"name", NULL}, error);
+    AUTO_FREE char *name = host_named(body, error);
     bool found;
     if (!name || !call_begin(call, error) || !agents_revoke(call->db, name, &found, error))
         return NULL;
@@ -79,7 +99,12 @@ json_t *post_report(Call *call, Error *error)
         error_set(error, ERROR_BAD_INPUT, "this is not an agent's report of format %d", FORMAT);
         return NULL;
     }
-    if (!agents_take_report(call->db, call->agent, call->body.data, error))
+    AUTO(scope_free) Scope scope = {0};
+    if (!scope_load(call->db, call->agent, &scope, error))
+        return NULL;
+    AUTO_FREE char *trimmed =
+        scope_trim_report(&scope, report) ? json_dumps(report, JSON_COMPACT) : NULL;
+    if (!agents_take_report(call->db, call->agent, trimmed ? trimmed : call->body.data, error))
         return NULL;
     chore_wake(call->crew->controlling);
     /* Anything else in a report can wait for the executor's next pass, within a second. */

@@ -1,15 +1,15 @@
 #include "server/api/api.h"
 
 #include <event2/buffer.h>
-#include <event2/keyvalq_struct.h>
 #include <event2/listener.h>
-#include <openssl/crypto.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
 
 #include "common/memory.h"
+#include "server/api/access.h"
 #include "server/token.h"
+#include "server/web/web.h"
 
 enum {
     LARGEST_HEADERS = 16 << 10,
@@ -49,11 +49,7 @@ static void finish_job(Job *job)
         return;
     }
     send_reply(job->request, &job->call, job->reply);
-    json_decref(job->call.headers);
-    json_decref(job->call.query);
-    buffer_free(&job->call.body);
-    free(job->call.token_digest);
-    free(job->call.agent);
+    call_free(&job->call);
     free(job->reply);
     free(job);
 }
@@ -67,25 +63,27 @@ static void refuse(Job *job, int status, const char *message)
     finish_job(job);
 }
 
-static const char *bearer_of(struct evhttp_request *request)
+static const char *header_of(struct evhttp_request *request, const char *name)
 {
-    static const char scheme[] = "Bearer ";
-    const char *header =
-        evhttp_find_header(evhttp_request_get_input_headers(request), "Authorization");
-    return header && strncasecmp(header, scheme, strlen(scheme)) == 0 ? header + strlen(scheme)
-                                                                      : NULL;
+    return evhttp_find_header(evhttp_request_get_input_headers(request), name);
 }
 
-/* An agent's token is in the database, so it is looked up beside the loop. */
-static bool may_enter(const Api *api, Job *job, const char *path, bool has_route)
+/* What cannot be a token counts as none, so that it costs the database nothing. */
+static void take_credentials(const Api *api, Job *job)
 {
-    const char *token = bearer_of(job->request);
-    if (token && has_route && text_starts_with(path, AGENT_ROUTES)) {
-        job->call.token_digest = token_digest(token);
-        return true;
-    }
-    return text_equal(path, "/healthz") || (token && strlen(token) == strlen(api->token) &&
-                                            CRYPTO_memcmp(token, api->token, strlen(token)) == 0);
+    static const char scheme[] = "Bearer ";
+    const char *header = header_of(job->request, "Authorization"),
+               *site = header_of(job->request, "Sec-Fetch-Site");
+    const char *token =
+        header && strncasecmp(header, scheme, strlen(scheme)) == 0 ? header + strlen(scheme) : NULL;
+    Call *call = &job->call;
+    call->token_digest = token ? token_digest(token) : NULL;
+    if (token && !token_is_well_formed(token) && !text_equal(call->token_digest, api->admin_digest))
+        free(TAKE(call->token_digest));
+    call->cookie = session_cookie_in(header_of(job->request, "Cookie"));
+    call->admin_digest = api->admin_digest;
+    call->is_secure = api->tls != NULL;
+    call->is_cross_site = site && !text_equal(site, "same-origin") && !text_equal(site, "none");
 }
 
 static bool path_matches(const char *pattern, const char *path, Call *call)
@@ -107,34 +105,47 @@ static bool path_matches(const char *pattern, const char *path, Call *call)
     return !*path;
 }
 
-/* Gives 0 with the job's route set, or else the status to refuse it with. */
-static int find_route(Job *job, const char *path)
+static json_t *no_such_route(Call *call, Error *error)
+{
+    call->status = 404;
+    return bad_input(error, "there is no such route"), NULL;
+}
+
+static json_t *no_such_method(Call *call, Error *error)
+{
+    call->status = 405;
+    return bad_input(error, "the route has no such method"), NULL;
+}
+
+/* Only one who is known learns which routes there are, so a refusal is a route too. */
+static const Route unknown_route = {"", "", no_such_route, LANE_QUICK, ROLE_VIEWER},
+                   unknown_method = {"", "", no_such_method, LANE_QUICK, ROLE_VIEWER};
+
+static bool find_route_in(const Route *table, const char *method, const char *path, Job *job)
+{
+    for (const Route *route = table; route->path; route++) {
+        if (!path_matches(route->path, path, &job->call))
+            continue;
+        job->route = text_equal(route->method, method) ? route : &unknown_method;
+        if (job->route == route)
+            return true;
+    }
+    return false;
+}
+
+static void find_route(Job *job, const char *path)
 {
     enum evhttp_cmd_type command = evhttp_request_get_command(job->request);
     const char *method = command == EVHTTP_REQ_POST                                ? "POST"
                          : command == EVHTTP_REQ_GET || command == EVHTTP_REQ_HEAD ? "GET"
                                                                                    : "";
-    int status = 404;
-    for (const Route *const *table = route_tables; *table; table++) {
-        for (job->route = *table; job->route->path; job->route++) {
-            if (!path_matches(job->route->path, path, &job->call))
-                continue;
-            if (text_equal(job->route->method, method))
-                return 0;
-            status = 405;
-        }
-    }
-    return status;
-}
-
-static bool read_query(const char *text, json_t *query)
-{
-    struct evkeyvalq pairs;
-    bool readable = evhttp_parse_query_str(text ? text : "", &pairs) == 0;
-    for (const struct evkeyval *pair = pairs.tqh_first; pair; pair = pair->next.tqe_next)
-        readable &= json_object_set_new(query, pair->key, json_string(pair->value)) == 0;
-    evhttp_clear_headers(&pairs);
-    return readable;
+    job->route = &unknown_route;
+    job->run = access_run;
+    for (const Route *const *table = route_tables; *table; table++)
+        if (find_route_in(*table, method, path, job))
+            return;
+    if (find_route_in(page_routes, method, path, job))
+        job->run = web_run;
 }
 
 static void take_body(struct evhttp_request *request, Buffer *body)
@@ -156,13 +167,11 @@ static void take_request(struct evhttp_request *request, void *argument)
                  .parking = &api->parking,
                  .news_seen = atomic_load(&api->parking.news),
                  .call = {.crew = api->crew, .query = json_object()}};
-    int refusal = find_route(job, path);
-    if (!may_enter(api, job, path, !refusal)) {
-        refuse(job, 401, "the request needs \"Authorization: Bearer\" and the server's token");
-    } else if (refusal) {
-        refuse(job, refusal,
-               refusal == 404 ? "there is no such route" : "the route has no such method");
-    } else if (!read_query(evhttp_uri_get_query(uri), job->call.query)) {
+    find_route(job, path);
+    take_credentials(api, job);
+    if (job->run == access_run && job->route->role != ROLE_ANYONE && !job->call.token_digest) {
+        refuse(job, 401, NEEDS_A_TOKEN);
+    } else if (!query_read(evhttp_uri_get_query(uri), job->call.query)) {
         refuse(job, 400, "the query is not KEY=VALUE pairs in UTF-8");
     } else {
         take_body(request, &job->call.body);
@@ -183,7 +192,10 @@ void api_start(Api *api, struct event_base *loop, int listener)
     for (size_t i = 0; i < LANE_COUNT; i++)
         lane_start(&api->lanes[i], loop, api->conninfo, finish_job);
     parking_start(&api->parking, loop, &api->lanes[LANE_AGENTS]);
+    api->admin_digest = token_digest(api->token);
     api->http = evhttp_new(loop);
+    if (api->tls)
+        evhttp_set_bevcb(api->http, tls_connection, api->tls);
     evhttp_set_max_headers_size(api->http, LARGEST_HEADERS);
     evhttp_set_max_body_size(api->http, LARGEST_BODY);
     evhttp_set_timeout(api->http, IDLE_TIMEOUT_S);
@@ -200,4 +212,5 @@ void api_stop(Api *api)
         lane_stop(&api->lanes[i]);
     parking_stop(&api->parking);
     evhttp_free(api->http);
+    free(api->admin_digest);
 }

@@ -1,76 +1,67 @@
 #include "server/api/call.h"
 
+#include <event2/http.h>
+#include <event2/keyvalq_struct.h>
 #include <math.h>
-#include <string.h>
 
 #include "common/memory.h"
 #include "common/units.h"
 #include "server/store/actions.h"
-#include "server/store/agents.h"
-
-enum { LONGEST_WHY = 1000 };
 
 static const Route routes[] = {
-    {"GET", "/healthz", get_health, LANE_QUICK},
-    {"GET", API "status", get_status, LANE_QUICK},
-    {"GET", API "site", get_site, LANE_QUICK},
-    {"POST", API "site", post_site, LANE_SLOW},
-    {"GET", API "models", get_models, LANE_SLOW},
-    {"GET", API "forecast", get_forecast, LANE_SLOW},
-    {"GET", API "reports/*", get_report, LANE_INQUIRIES},
-    {"GET", API "plans", get_plans, LANE_QUICK},
-    {"POST", API "plans", post_plan, LANE_QUICK},
-    {"POST", API "what-if", post_what_if, LANE_INQUIRIES},
-    {"POST", API "place", post_place, LANE_INQUIRIES},
-    {"GET", API "plans/#", get_plan, LANE_QUICK},
-    {"GET", API "plans/#/dry-run", preview_plan, LANE_QUICK},
-    {"GET", API "plans/#/course", get_course, LANE_QUICK},
-    {"GET", API "plans/#/observed", get_observed, LANE_SLOW},
-    {"POST", API "plans/#/approve", approve_plan, LANE_QUICK},
-    {"POST", API "plans/#/reject", reject_plan, LANE_QUICK},
-    {"POST", API "plans/#/cancel", cancel_plan, LANE_QUICK},
-    {"POST", API "plans/#/actions/#/confirm", confirm_action, LANE_QUICK},
-    {"POST", API "plans/#/actions/#/speed", set_action_speed, LANE_QUICK},
-    {"POST", API "pause", post_pause, LANE_QUICK},
-    {"POST", API "resume", post_resume, LANE_QUICK},
-    {"GET", API "audit", get_audit, LANE_QUICK},
-    {"GET", API "control", get_control, LANE_QUICK},
-    {"GET", API "why", get_why, LANE_QUICK},
-    {"GET", API "agents", get_agents, LANE_QUICK},
-    {"POST", API "agents/enroll", enroll_agent, LANE_QUICK},
-    {"POST", API "agents/revoke", revoke_agent, LANE_QUICK},
-    {"POST", AGENT_ROUTES "samples", post_agent_samples, LANE_SLOW},
-    {"POST", AGENT_ROUTES "report", post_report, LANE_AGENTS},
-    {"GET", AGENT_ROUTES "desired", get_desired, LANE_AGENTS},
+    {"GET", "/healthz", get_health, LANE_QUICK, ROLE_ANYONE},
+    {"GET", API "status", get_status, LANE_QUICK, ROLE_VIEWER},
+    {"GET", API "site", get_site, LANE_QUICK, ROLE_VIEWER},
+    {"POST", API "site", post_site, LANE_SLOW, ROLE_ADMIN},
+    {"GET", API "models", get_models, LANE_SLOW, ROLE_VIEWER},
+    {"GET", API "forecast", get_forecast, LANE_SLOW, ROLE_VIEWER},
+    {"GET", API "reports/*", get_report, LANE_INQUIRIES, ROLE_VIEWER},
+    {"GET", API "plans", get_plans, LANE_QUICK, ROLE_VIEWER},
+    {"POST", API "plans", post_plan, LANE_QUICK, ROLE_OPERATOR},
+    {"POST", API "what-if", post_what_if, LANE_INQUIRIES, ROLE_VIEWER},
+    {"POST", API "place", post_place, LANE_INQUIRIES, ROLE_VIEWER},
+    {"GET", API "plans/#", get_plan, LANE_QUICK, ROLE_VIEWER},
+    {"GET", API "plans/#/dry-run", preview_plan, LANE_QUICK, ROLE_VIEWER},
+    {"GET", API "plans/#/course", get_course, LANE_QUICK, ROLE_VIEWER},
+    {"GET", API "plans/#/observed", get_observed, LANE_SLOW, ROLE_VIEWER},
+    {"POST", API "plans/#/approve", approve_plan, LANE_QUICK, ROLE_OPERATOR},
+    {"POST", API "plans/#/reject", reject_plan, LANE_QUICK, ROLE_OPERATOR},
+    {"POST", API "plans/#/cancel", cancel_plan, LANE_QUICK, ROLE_OPERATOR},
+    {"POST", API "plans/#/actions/#/confirm", confirm_action, LANE_QUICK, ROLE_OPERATOR},
+    {"POST", API "plans/#/actions/#/speed", set_action_speed, LANE_QUICK, ROLE_OPERATOR},
+    {"POST", API "pause", post_pause, LANE_QUICK, ROLE_OPERATOR},
+    {"POST", API "resume", post_resume, LANE_QUICK, ROLE_OPERATOR},
+    {"GET", API "audit", get_audit, LANE_QUICK, ROLE_VIEWER},
+    {"GET", API "control", get_control, LANE_QUICK, ROLE_VIEWER},
+    {"GET", API "why", get_why, LANE_QUICK, ROLE_VIEWER},
+    {"GET", API "agents", get_agents, LANE_QUICK, ROLE_VIEWER},
+    {"POST", API "agents/enroll", enroll_agent, LANE_QUICK, ROLE_ADMIN},
+    {"POST", API "agents/revoke", revoke_agent, LANE_QUICK, ROLE_ADMIN},
+    {"POST", AGENT_ROUTES "samples", post_agent_samples, LANE_SLOW, ROLE_AGENT},
+    {"POST", AGENT_ROUTES "report", post_report, LANE_AGENTS, ROLE_AGENT},
+    {"GET", AGENT_ROUTES "desired", get_desired, LANE_AGENTS, ROLE_AGENT},
     {0},
 };
 
-const Route *const route_tables[] = {routes, transfer_routes, monitoring_routes, NULL};
+const Route *const route_tables[] = {routes, transfer_routes, monitoring_routes, token_routes,
+                                     NULL};
 
-static bool identify_agent(Call *call, Error *error)
+void call_free(Call *call)
 {
-    free(TAKE(call->agent));
-    if (!agents_identify(call->db, call->token_digest, &call->agent, error) || call->agent)
-        return call->agent != NULL;
-    call->status = 401;
-    return bad_input(error, "no agent has this token; \"headroom enroll HOST\" makes one");
+    json_decref(call->headers);
+    json_decref(call->query);
+    buffer_free(&call->body);
+    free(call->token_digest);
+    free(call->cookie);
+    free(call->agent);
+    free(call->token_name);
 }
 
-/* There is one administrator's token, so the name is the caller's own word. */
-static bool identify_person(Call *call, Error *error)
+int call_status_of(const Call *call, const Error *error)
 {
-    const char *by = json_get_text(call->query, "by"), *why = json_get_text(call->query, "why");
-    call->actor = (Actor){by ? by : "admin", why && *why ? why : NULL};
-    if (by && !name_check(by, error))
-        return error_at(error, "by");
-    return !why || (strlen(why) <= LONGEST_WHY && text_is_printable(why)) ||
-           bad_input(error, "\"why\" must be one line of at most %d bytes", LONGEST_WHY);
-}
-
-json_t *call_run(const Route *route, Call *call, Error *error)
-{
-    bool known = call->token_digest ? identify_agent(call, error) : identify_person(call, error);
-    return known ? route->handle(call, error) : NULL;
+    if (error->kind == ERROR_BAD_INPUT)
+        return 400;
+    return error->kind == ERROR_CANCELLED || !db_is_connected(call->db) ? 503 : 500;
 }
 
 void call_header(Call *call, const char *name, const char *value)
@@ -149,4 +140,14 @@ bool query_count(const Call *call, const char *key, int64_t *count, Error *error
         return bad_input(error, "%s \"%s\" is not a whole number above 0", key, text);
     *count = (int64_t)figure;
     return true;
+}
+
+bool query_read(const char *text, json_t *query)
+{
+    struct evkeyvalq pairs;
+    bool readable = evhttp_parse_query_str(text ? text : "", &pairs) == 0;
+    for (const struct evkeyval *pair = pairs.tqh_first; pair; pair = pair->next.tqe_next)
+        readable &= json_object_set_new(query, pair->key, json_string(pair->value)) == 0;
+    evhttp_clear_headers(&pairs);
+    return readable;
 }

@@ -4,7 +4,7 @@
 #include <time.h>
 
 #include "common/memory.h"
-#include "server/api/call.h"
+#include "server/api/access.h"
 #include "server/execute/approval.h"
 
 static bool is_in(const json_t *plan, const char *state)
@@ -61,7 +61,7 @@ static bool approve(Call *call, const json_t *plan, Sentences *notes, Error *err
         return approve_rest(call, plan, error);
     if (!is_in(plan, "proposed"))
         return refuse(plan, "approved", error);
-    if (!approval_check(call->db, plan, error) ||
+    if (!access_check_second_person(call, error) || !approval_check(call->db, plan, error) ||
         !approval_grant(call->db, plan, call->actor, true, &superseded, error))
         return false;
     if (superseded)
@@ -103,7 +103,7 @@ static json_t *decide(Call *call, Decide *decision, Error *error)
     if (!before)
         return NULL;
     if (!decision(call, before, &notes, error)) {
-        call->status = error->kind == ERROR_BAD_INPUT ? 409 : 0;
+        call->status = call->status || error->kind != ERROR_BAD_INPUT ? call->status : 409;
         return NULL;
     }
     json_t *after = call_commit(call, error) ? get_plan(call, error) : NULL;

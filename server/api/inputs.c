@@ -8,6 +8,7 @@
 #include "common/textfile.h"
 #include "server/api/call.h"
 #include "server/api/mismatch.h"
+#include "server/api/scope.h"
 #include "server/store/actions.h"
 #include "server/store/layout.h"
 
@@ -73,12 +74,18 @@ json_t *post_samples(Call *call, Error *error)
 json_t *post_agent_samples(Call *call, Error *error)
 {
     AUTO(upload_free) Upload upload = {0};
-    bool done = textfile_decode(&call->body, "samples", error) &&
-                upload_read(call, call->body.data, &upload, error) &&
-                inputs_begin_change(call->db, error) &&
+    AUTO(scope_free) Scope scope = {0};
+    if (!textfile_decode(&call->body, "samples", error) ||
+        !upload_read(call, call->body.data, &upload, error) ||
+        !scope_load(call->db, call->agent, &scope, error))
+        return NULL;
+    AUTO_JSON json_t *refused = scope_trim_samples(&scope, &upload.samples);
+    bool done = inputs_begin_change(call->db, error) &&
                 store_samples(call->db, call->agent, &upload.samples, &upload.stored, error) &&
                 inputs_commit(call->db, upload.stored > 0, error);
-    return done ? json_pack("{s:I}", "stored", (json_int_t)upload.stored) : NULL;
+    return done ? json_pack("{s:I, s:O*}", "stored", (json_int_t)upload.stored, "refused",
+                            json_array_size(refused) ? refused : NULL)
+                : NULL;
 }
 
 static bool replace_site(const Call *call, const char *source, const Site *site, bool *changed,

@@ -15,13 +15,6 @@ char *error_reply(const Error *error)
     return json_dumps(json, JSON_COMPACT);
 }
 
-static int status_of(const Error *error, const Db *db)
-{
-    if (error->kind == ERROR_BAD_INPUT)
-        return 400;
-    return error->kind == ERROR_CANCELLED || !db_is_connected(db) ? 503 : 500;
-}
-
 static void run_job(Lane *lane, Db *db, Job *job)
 {
     Error error = {0};
@@ -31,10 +24,10 @@ static void run_job(Lane *lane, Db *db, Job *job)
     call->progress = &progress;
     AUTO_JSON json_t *result =
         progress_step(&progress, "the server stops", 0, &error) && db_open(db, &error)
-            ? call_run(job->route, call, &error)
+            ? job->run(job->route, call, &error)
             : NULL;
     if (!call->status)
-        call->status = result ? 200 : status_of(&error, db);
+        call->status = result ? 200 : call_status_of(call, &error);
     if (call->status == 500)
         log_line("%s %s: %s", job->route->method, job->route->path, error.message);
     if (!json_is_string(result))

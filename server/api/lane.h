@@ -10,6 +10,7 @@
 typedef struct Job {
     struct evhttp_request *request; /* only the loop's thread may touch it */
     const Route *route;
+    json_t *(*run)(const Route *route, Call *call, Error *error); /* checks who calls, first */
     Call call;
     char *reply; /* once it has run; `call.status` is set by then too */
     void *parking;

@@ -8,6 +8,6 @@ static json_t *get_now(Call *call, Error *error)
 }
 
 const Route monitoring_routes[] = {
-    {"GET", API "now", get_now, LANE_QUICK},
+    {"GET", API "now", get_now, LANE_QUICK, ROLE_VIEWER},
     {0},
 };

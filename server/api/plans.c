@@ -2,7 +2,7 @@
 #include "server/store/plans.h"
 
 #include "common/memory.h"
-#include "server/api/call.h"
+#include "server/api/access.h"
 #include "server/planning.h"
 #include "server/store/actions.h"
 
@@ -107,8 +107,9 @@ json_t *post_plan(Call *call, Error *error)
     if (!body || !plan_request_read(body, &request, error) || !has_site(call, error))
         return NULL;
     call->id = db_run(call->db, "BEGIN", error) ? plans_add(call->db, &request, error) : 0;
-    bool added = call->id && audit_add(call->db, call->actor, call->id, error, "asked for plan %s",
-                                       integer_text(call->id).text);
+    bool added = call->id && access_note_requester(call, error) &&
+                 audit_add(call->db, call->actor, call->id, error, "asked for plan %s",
+                           integer_text(call->id).text);
     json_t *plan = added && db_run(call->db, "COMMIT", error) ? get_plan(call, error) : NULL;
     call->status = plan ? 202 : call->status;
     chore_wake(call->crew->planning);

@@ -2,6 +2,6 @@
 #include "server/api/call.h"
 
 const Route transfer_routes[] = {
-    {"POST", API "samples", post_samples, LANE_SLOW},
+    {"POST", API "samples", post_samples, LANE_SLOW, ROLE_OPERATOR},
     {0},
 };

@@ -116,6 +116,7 @@ json_t *actions_list(Db *db, int64_t plan, Error *error)
         "SELECT coalesce(json_agg(json_strip_nulls(json_build_object('number', number,"
         "    'state', state, 'note', note, 'progress', progress, 'host', host, 'needs', needs,"
         "    'bytes_per_second', bytes_per_second, 'unfinished', unfinished,"
+        "    'needs_approval', CASE WHEN state = 'pending' AND NOT cleared THEN true END,"
         "    'started', " SQL_TIME("started") ", 'changed', " SQL_TIME("changed") "))"
         "    ORDER BY number), '[]') FROM actions WHERE plan = $1";
     /* clang-format on */

@@ -5,14 +5,19 @@
 /* A host that is shut out must not go on speaking to the others. */
 #define NEW_PEER_SECRET "WITH renewed AS (UPDATE automation SET peer_secret = DEFAULT"
 
-bool agents_enroll(Db *db, const char *name, const char *token_digest, Error *error)
+json_t *agents_enroll(Db *db, const char *name, const char *token_digest, const json_t *workloads,
+                      Error *error)
 {
-    return DB_RUN(db, error,
-                  NEW_PEER_SECRET
-                  " WHERE EXISTS (SELECT FROM agents WHERE name = $1))"
-                  "INSERT INTO agents (name, token_digest) VALUES ($1, $2)"
-                  "    ON CONFLICT (name) DO UPDATE SET token_digest = $2, enrolled = now()",
-                  name, token_digest);
+    AUTO_FREE char *patterns = workloads ? json_dumps(workloads, JSON_COMPACT) : NULL;
+    return rows_take_json(
+        DB_QUERY(db, error,
+                 NEW_PEER_SECRET
+                 " WHERE EXISTS (SELECT FROM agents WHERE name = $1))"
+                 "INSERT INTO agents (name, token_digest, workloads) VALUES ($1, $2, $3)"
+                 "    ON CONFLICT (name) DO UPDATE SET token_digest = $2, enrolled = now(),"
+                 "    workloads = coalesce($3, agents.workloads) RETURNING workloads",
+                 name, token_digest, patterns),
+        error);
 }
 
 bool agents_revoke(Db *db, const char *name, bool *found, Error *error)
@@ -47,7 +52,8 @@ json_t *agents_list(Db *db, Error *error)
     static const char sql[] =
         "SELECT coalesce(json_agg(json_build_object('name', name,"
         "    'live', " SQL_AGENT_IS_LIVE " IS TRUE, 'revoked', token_digest IS NULL,"
-        "    'enrolled', " SQL_TIME("enrolled") ", 'seen', " SQL_TIME("seen") ", 'report', report)"
+        "    'enrolled', " SQL_TIME("enrolled") ", 'seen', " SQL_TIME("seen") ", 'report', report,"
+        "    'workloads', workloads)"
         "    ORDER BY name), '[]') FROM agents";
     /* clang-format on */
     return rows_take_json(db_query(db, sql, NULL, 0, error), error);

@@ -4,7 +4,9 @@
 #include "server/store/db.h"
 
 /* A host that is already enrolled gets the new token in place of its old one. */
-bool agents_enroll(Db *db, const char *name, const char *token_digest, Error *error);
+/* With NULL `workloads` it keeps those that it had. Gives them, or JSON null; NULL on error. */
+json_t *agents_enroll(Db *db, const char *name, const char *token_digest, const json_t *workloads,
+                      Error *error);
 bool agents_revoke(Db *db, const char *name, bool *found, Error *error);
 /* `*name` is to be freed; it is NULL if no agent has that token. */
 bool agents_identify(Db *db, const char *token_digest, char **name, Error *error);

@@ -123,3 +123,13 @@ long status_of(HttpReply reply)
     http_reply_free(&reply);
     return reply.status;
 }
+
+const char *route_example(const char *pattern, const char *id, const char *word)
+{
+    AUTO(buffer_free) Buffer path = {0};
+    for (; *pattern; pattern++)
+        buffer_add(&path, *pattern == '#'   ? id
+                          : *pattern == '*' ? word
+                                            : phrase("%c", *pattern).text);
+    return text_of("%s", path.data);
+}

@@ -37,3 +37,6 @@ long status_of(HttpReply reply); /* frees it */
 
 #define SMALL_SITE (SOURCE_DIR "/examples/small.yaml")
 #define DEMO_SITE (SOURCE_DIR "/examples/demo.yaml")
+
+/* A route's path with its gaps filled in. It lasts until the test ends. */
+const char *route_example(const char *pattern, const char *id, const char *word);
