@@ -202,19 +202,21 @@ static Recent whole_pool(const PoolTally *tally, const Recent *own, bool *is_mea
 static void count_members(const Survey *survey, const PoolTally *tally, const Recent *whole,
                           Row *row)
 {
-    double sampled = 0, missed = 0;
+    double sampled = 0, missed = NAN;
     for (size_t i = 0; i < tally->member_count; i++) {
         const Recent *member = tally->members[i];
         const Workload *workload = world_workload(&survey->world, name_of(survey, member));
         if (!recent_is_abreast(member, whole))
             continue;
         sampled++;
-        missed += workload && goal_is_missed(workload, goal_latency_ms(workload, &member->sample));
+        double latency_ms = workload ? goal_latency_ms(workload, &member->sample) : NAN;
+        if (workload && !isnan(latency_ms / workload->goal_s))
+            missed = known_or(missed, 0) + goal_is_missed(workload, latency_ms);
     }
     json_put_figure(row->json, "workloads", fmax((double)tally->workload_count, sampled));
     json_put_figure(row->json, "workloads_sampled", sampled);
     json_put_figure(row->json, "goals_missed", missed);
-    row->urgency[1] = missed;
+    row->urgency[1] = known_or(missed, 0);
 }
 
 static void put_site_pool(const Pool *pool, const PoolTally *tally, json_t *control, json_t *json)
