@@ -1,17 +1,17 @@
 #include "cli/commands/commands.h"
 
 /* In the order of an administrator's day, which is the order of `headroom --help`. */
+/* clang-format off */
 const Command *const commands[] = {
-    &apply_command,   &import_command,    &status_command,
-    &plan_command,    &compare_command,   &place_command,
-    &plans_command,   &show_command,      &approve_command,
-    &reject_command,  &cancel_command,    &forecast_command,
-    &model_command,   &calibrate_command, &simulate_command,
-    &enroll_command,  &agents_command,    &revoke_command,
-    &control_command, &why_command,       &pause_command,
-    &resume_command,  &confirm_command,   &speed_command,
-    &audit_command,   &top_command,       NULL,
+    &apply_command, &import_command, &status_command, &top_command, &report_command,
+    &plan_command, &compare_command, &place_command,
+    &plans_command, &show_command, &approve_command, &reject_command, &cancel_command,
+    &forecast_command, &model_command, &calibrate_command, &simulate_command,
+    &enroll_command, &agents_command, &revoke_command, &control_command, &why_command,
+    &pause_command, &resume_command, &confirm_command, &speed_command, &audit_command,
+    NULL,
 };
+/* clang-format on */
 
 const Option shared_options[] = {
     {"json", NULL, "print the result as JSON"},
@@ -29,3 +29,15 @@ const Program headroom_program = {
     .commands = commands,
     .shared_options = shared_options,
 };
+
+bool one_format_at_most(const Arguments *arguments, Error *error)
+{
+    const char *chosen = NULL;
+    for (const char *const *format = (const char *const[]){"json", "csv", "html", NULL}; *format;
+         format++) {
+        if (chosen && argument(arguments, *format))
+            return bad_input(error, "--%s and --%s do not go together", chosen, *format);
+        chosen = argument(arguments, *format) ? *format : chosen;
+    }
+    return true;
+}

@@ -28,6 +28,8 @@ typedef struct {
     const char *examples;  /* one on each line */
     const Option *options; /* ends with {0}; NULL if it has only the shared ones */
     bool (*run)(const Arguments *arguments, Error *error);
+    /* For completion: the words that the first operand may be. Ends with NULL; NULL if any. */
+    const char *const *choices;
 } Command;
 
 typedef struct {
@@ -39,6 +41,7 @@ typedef struct {
 
 /* Runs the command that the arguments name, and gives the exit status. */
 int program_main(const Program *program, int argc, char **argv);
+void command_print_help(const Program *program, const Command *command);
 
 bool arguments_parse(const Program *program, const Command *command, int argc, char **argv,
                      Arguments *arguments, Error *error);
