@@ -172,6 +172,27 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Forecast"}}}
         default: {$ref: "#/components/responses/Error"}
 
+  /api/v1/reports/{name}:
+    get:
+      operationId: getReport
+      summary: A report on a period
+      parameters:
+        - name: name
+          in: path
+          required: true
+          schema: {type: string, enum: [slo, headroom, neighbours, forecast, models, actions, cost]}
+          example: slo
+        - {name: from, in: query, schema: {$ref: "#/components/schemas/Time"}}
+        - {name: to, in: query, schema: {$ref: "#/components/schemas/Time"}}
+        - {name: last, in: query, schema: {$ref: "#/components/schemas/Duration"}, example: 1d}
+        - {name: next, in: query, schema: {$ref: "#/components/schemas/Duration"}}
+        - {name: only, in: query, description: A workload or a pool, schema: {type: string}, example: array}
+      responses:
+        "200":
+          description: The report
+          content: {application/json: {schema: {$ref: "#/components/schemas/Report"}}}
+        default: {$ref: "#/components/responses/Error"}
+
   /api/v1/plans:
     get:
       operationId: listPlans
@@ -227,7 +248,8 @@ paths:
                 seed: {type: integer, minimum: 0}
                 time_limit: {$ref: "#/components/schemas/Duration"}
                 what_if: {type: array, items: {type: string}, description: Each is one change in YAML}
-            example: {window: 1d, what_if: ["grow: orders, factor: 2"]}
+                course: {type: boolean, description: Give the plan's course too}
+            example: {window: 1d, course: true, what_if: ["grow: orders, factor: 2"]}
       responses:
         "200": {$ref: "#/components/responses/Plan"}
         default: {$ref: "#/components/responses/Error"}
@@ -272,6 +294,18 @@ paths:
         - {$ref: "#/components/parameters/id"}
       responses:
         "200": {$ref: "#/components/responses/Plan"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/plans/{id}/course:
+    get:
+      operationId: getCourse
+      summary: Loss, and each pool's load and space, over a plan's window
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+      responses:
+        "200":
+          description: The course
+          content: {application/json: {schema: {$ref: "#/components/schemas/Course"}}}
         default: {$ref: "#/components/responses/Error"}
 
   /api/v1/plans/{id}/observed:
@@ -856,6 +890,7 @@ components:
         what_if: {$ref: "#/components/schemas/Sentences"}
         notes: {$ref: "#/components/schemas/Sentences"}
         execution: {type: array, items: {$ref: "#/components/schemas/Execution"}}
+        course: {$ref: "#/components/schemas/Course"}
         unfinished: {$ref: "#/components/schemas/Count"}
         dry_run:
           type: array
@@ -879,6 +914,7 @@ components:
         reason: {type: string}
         item: {type: string}
         pool: {type: string}
+        saves: {type: number, description: Against the plan without it}
         price: {type: number}
         break_even_per_hour: {$ref: "#/components/schemas/Figure"}
         needs_person: {type: boolean}
@@ -923,6 +959,28 @@ components:
         bytes_per_second: {type: number}
         started: {$ref: "#/components/schemas/Time"}
         changed: {$ref: "#/components/schemas/Time"}
+    Course:
+      type: [object, "null"]
+      description: Null for a plan that has none
+      required: [start, step_seconds, pools]
+      additionalProperties: true
+      properties:
+        start: {$ref: "#/components/schemas/Time"}
+        step_seconds: {$ref: "#/components/schemas/Count"}
+        loss_without_action: {$ref: "#/components/schemas/Figures"}
+        loss: {$ref: "#/components/schemas/Figures"}
+        cost: {$ref: "#/components/schemas/Figures"}
+        pools: {type: array, items: {type: object, additionalProperties: true}}
+    Report:
+      type: object
+      required: [report, from, to, notes, rows, charts]
+      properties:
+        report: {type: string}
+        from: {$ref: "#/components/schemas/Time"}
+        to: {$ref: "#/components/schemas/Time"}
+        notes: {$ref: "#/components/schemas/Sentences"}
+        rows: {type: array, items: {type: object, additionalProperties: true}}
+        charts: {type: array, items: {type: object, additionalProperties: true}}
     Observed:
       type: object
       required: [coverage]

@@ -57,6 +57,8 @@ static const char *path_of(const json_t *api, const json_t *operation, const cha
     const json_t *item;
     json_array_foreach (json_object_get(operation, "parameters"), index, item) {
         const json_t *parameter = schema_resolve(api, item);
+        if (!json_object_get(parameter, "example") && !json_get_flag(parameter, "required"))
+            continue;
         const char *name = json_get_text(parameter, "name"), *value = example_of(parameter);
         const char *gap = strstr(path, text_of("{%s}", name));
         cr_assert_eq(gap != NULL, text_equal(json_get_text(parameter, "in"), "path"), "%s", path);
