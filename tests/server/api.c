@@ -6,22 +6,24 @@
 
 TestSuite(api, .timeout = 180);
 
-static Phrase with_ids(const char *pattern, const char *id)
+static Phrase filled_in(const char *pattern, const char *id, const char *word)
 {
     Phrase path = {""};
     for (; *pattern; pattern++)
-        path =
-            *pattern == '#' ? phrase("%s%s", path.text, id) : phrase("%s%c", path.text, *pattern);
+        path = *pattern == '#' || *pattern == '*'
+                   ? phrase("%s%s", path.text, *pattern == '#' ? id : word)
+                   : phrase("%s%c", path.text, *pattern);
     return path;
 }
 
 static void check_route(const Server *server, const Route *route, const char *manual)
 {
-    Phrase path = with_ids(route->path, "1");
+    Phrase path = filled_in(route->path, "1", "slo");
     long expected = text_equal(path.text, "/healthz") ? 200 : 401;
     cr_assert_eq(status_of(server_call(server, route->method, path.text, NULL, "")), expected);
     cr_assert_eq(status_of(server_call(server, route->method, path.text, NULL, "x")), expected);
-    assert_contains(manual, text_of("`%s %s`", route->method, with_ids(route->path, "ID").text));
+    assert_contains(manual,
+                    text_of("`%s %s`", route->method, filled_in(route->path, "ID", "NAME").text));
 }
 
 Test(api, every_route_but_health_needs_the_token_and_is_in_the_manual)
