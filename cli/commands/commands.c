@@ -3,7 +3,7 @@
 /* In the order of an administrator's day, which is the order of `headroom --help`. */
 /* clang-format off */
 const Command *const commands[] = {
-    &apply_command, &import_command, &status_command, &report_command,
+    &apply_command, &import_command, &status_command, &top_command, &report_command,
     &plan_command, &compare_command, &place_command,
     &plans_command, &show_command, &approve_command, &reject_command, &cancel_command,
     &forecast_command, &model_command, &calibrate_command, &simulate_command,
@@ -31,15 +31,3 @@ const Program headroom_program = {
     .commands = commands,
     .shared_options = shared_options,
 };
-
-bool one_format_at_most(const Arguments *arguments, Error *error)
-{
-    const char *chosen = NULL;
-    for (const char *const *format = (const char *const[]){"json", "csv", "html", NULL}; *format;
-         format++) {
-        if (chosen && argument(arguments, *format))
-            return bad_input(error, "--%s and --%s do not go together", chosen, *format);
-        chosen = argument(arguments, *format) ? *format : chosen;
-    }
-    return true;
-}

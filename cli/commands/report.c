@@ -56,9 +56,7 @@ static void print_csv(const Report *report, const json_t *json)
 static bool run(const Arguments *arguments, Error *error)
 {
     const Report *report = report_named(arguments->operands[0], error);
-    AUTO_JSON json_t *json = report && one_format_at_most(arguments, error)
-                                 ? make_report(arguments, report, error)
-                                 : NULL;
+    AUTO_JSON json_t *json = report ? make_report(arguments, report, error) : NULL;
     if (!json || printed_as_json(arguments, json))
         return json;
     AUTO_FREE char *page = argument(arguments, "html") ? report_page(report, json) : NULL;

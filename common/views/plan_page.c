@@ -160,7 +160,7 @@ void plan_page_body(Buffer *page, const json_t *json, const Plan *plan)
 {
     const json_t *course = json_object_get(json, "course");
     AUTO(sentences_free) Sentences remarks = plan_remarks(plan);
-    course = json_is_object(course) ? course : NULL;
+    course = json_object_size(course) ? course : NULL;
     add_gist(page, plan);
     html_notes(page, "faint", "", &remarks);
     add_schedule(page, plan);

@@ -5,7 +5,7 @@
 
 typedef struct {
     json_t *json;
-    double peak; /* of its load or space, with the plan or without */
+    double peak; /* of its load or space; it orders the pools */
 } PoolCourse;
 
 /* Of a district, or of several. Starts as {0}. */

@@ -42,7 +42,7 @@ static double planned_saving(const json_t *plan, Span span)
 {
     const json_t *course = json_object_get(plan, "course");
     Time end = json_get_time(plan, "end");
-    if (!json_is_object(course))
+    if (!json_object_size(course))
         return hours_in(span);
     return course_at(course, "loss_without_action", span.end, end) -
            course_at(course, "loss", span.end, end) -

@@ -67,7 +67,9 @@ static void add_chart(Study *study, const json_t *row)
             other.booking.is_late)
             trace_add(&harmful, reading.span, reading.booking.served);
     }
-    AUTO_FREE char *title = format_text("%s, in IOPS", json_get_text(row, "culprit"));
+    AUTO_FREE char *title =
+        format_text("%s against %s, in IOPS", json_get_text(row, "culprit"),
+                    culprit == victim ? "itself" : json_get_text(row, "workload"));
     AUTO_FREE char *label = format_text("while %s missed its goal", json_get_text(row, "workload"));
     json_t *chart = chart_new(title, "IOPS", all.start, all.step, NAN);
     chart_add(chart, SERIES_MAIN, label, trace_peaks_json(&harmful));

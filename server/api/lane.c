@@ -33,7 +33,7 @@ static void run_job(Lane *lane, Db *db, Job *job)
     if (!json_is_string(result))
         call->content_type = NULL;
     job->reply = call->content_type ? copy_text(json_string_value(result))
-                 : result           ? json_dumps(result, JSON_COMPACT)
+                 : result           ? json_dumps(result, JSON_COMPACT | JSON_ENCODE_ANY)
                                     : error_reply(&error);
     call->progress = NULL;
     db_tidy(db);

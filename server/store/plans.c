@@ -59,7 +59,8 @@ json_t *plans_get(Db *db, int64_t id, Error *error)
 
 json_t *plans_course(Db *db, int64_t id, Error *error)
 {
-    return rows_take_json(DB_QUERY(db, error, "SELECT body->'course' FROM plans WHERE id = $1",
+    return rows_take_json(DB_QUERY(db, error,
+                                   "SELECT coalesce(body->'course', '{}') FROM plans WHERE id = $1",
                                    integer_text(id).text),
                           error);
 }

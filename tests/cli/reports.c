@@ -201,7 +201,8 @@ Test(reports, a_bad_question_is_refused_with_its_cause)
                    "from: \"01/02/2026\" is not a time");
     assert_refused(HEADROOM("report", "slo", site, "--last", "7d", "--from", "2026-01-08"), 2,
                    "do not go together");
-    assert_refused(HEADROOM("report", "slo", site, "--csv", "--json"), 2, "do not go together");
+    assert_refused(HEADROOM("report", "slo", site, "--csv", "--html"), 2,
+                   "cannot be used together");
     assert_refused(HEADROOM("report", "headroom", site, "--last", "7d"), 2, "looks ahead");
     assert_refused(HEADROOM("report", "actions", site), 2, "only a server");
     assert_refused(HEADROOM("report", "slo", (SOURCE_DIR "/examples/small.yaml")), 2, "no samples");

@@ -34,7 +34,7 @@ static void run_agent(const char *name, const char *url, const char *ca_file)
         text_of("server: %s\ntoken_file: %s\nca_file: %s\nstate_dir: %s\npools: [{name: p, "
                 "directory: %s}]\n",
                 url, token, ca_file, scratch_path(name), scratch_folder(text_of("%s-pool", name)));
-    START(name, (BIN_DIR "/headroom-agent"), "run", "--config",
+    START(name, (BIN_DIR "/headroom-agent"), "run", "--settings",
           scratch_file(text_of("%s.yaml", name), settings));
 }
 
