@@ -4,3 +4,5 @@
 #include "common/console/command.h"
 
 extern const Program headroomd_program;
+
+#define WEBHOOK_VARIABLE "HEADROOM_WEBHOOK"
