@@ -49,15 +49,18 @@ static void add_in_font(Buffer *page, char font, const char *text)
 /* Prose is filled to the reader's width. Indented lines are a table, and stay as they are. */
 static void add_prose(Buffer *page, const char *text)
 {
-    bool in_table = false;
+    bool in_table = false, begun = false, after_blank = false;
     for (const char *line = text; *line; line = text_next_line(line)) {
-        if (in_table != (*line == ' '))
-            buffer_add(page, in_table ? ".fi\n.PP\n" : ".PP\n.nf\n");
-        else if (*line == '\n')
-            buffer_add(page, ".PP\n");
-        in_table = *line == ' ';
-        if (*line != '\n')
-            add_line(page, line);
+        bool indented = *line == ' ';
+        if (*line == '\n') {
+            after_blank = true;
+            continue;
+        }
+        if (after_blank || indented != in_table)
+            buffer_format(page, "%s%s%s", in_table ? ".fi\n" : "", begun ? ".PP\n" : "",
+                          indented ? ".nf\n" : "");
+        add_line(page, line);
+        in_table = indented, begun = true, after_blank = false;
     }
     buffer_add(page, in_table ? ".fi\n" : "");
 }

@@ -7,7 +7,8 @@ static const Command report = {
     .name = "report",
     .operands = "NAME [FILE...]",
     .summary = "sum up",
-    .details = ".hidden files, and C:\\data\n'données' of 1–2 days\n\nKinds:\n  slo  goals",
+    .details =
+        ".hidden files, and C:\\data\n'données' of 1–2 days\n\nKinds:\n\n  slo  goals\n\nEnd.",
     .examples = "tool report slo --by pool",
     .options = (const Option[]){{"by", "pool|workload", "how to group"}, {0}},
     .choices = (const char *const[]){"slo", "spend", "who's", NULL},
@@ -21,7 +22,7 @@ Test(manual, help_stays_text_in_a_man_page)
     man_command_page(&page, &tool, &report, "2027-01-04");
     assert_contains(page.data, "\n\\&.hidden files, and C:\\edata\n"
                                "\\(aqdonn\\[u00E9]es\\(aq of 1\\[u2013]2 days\n"
-                               ".PP\nKinds:\n.PP\n.nf\n  slo  goals\n.fi\n");
+                               ".PP\nKinds:\n.PP\n.nf\n  slo  goals\n.fi\n.PP\nEnd.\n");
     assert_contains(page.data, "\ntool report slo \\-\\-by pool\n");
 }
 
