@@ -61,6 +61,8 @@ check_completion() (
     completes 'headroomd \e*' "headroomd|$(options_of "$1/bin/headroomd" | in_order)"
     completes 'headroom forec\t' 'headroom|forecast'
     completes 'headroom --v\t' 'headroom|--version'
+    completes 'headroom report \e*' "headroom|report|$("$1/bin/headroom" report --help |
+        sed -n '/^Options:/q; s/^  \([a-z]*\)  .*/\1/p' | in_order)"
     completes 'headroom plan my\t' 'headroom|plan|my site.yaml'
     completes 'headroom plan --server http://a:1 my\t' 'headroom|plan|--server|http://a:1|my site.yaml'
     completes 'headroom plan plan.json my\t' 'headroom|plan|plan.json|my'
