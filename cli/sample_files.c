@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "cli/client.h"
+#include "cli/site_history.h"
 #include "collectors/files/import.h"
 #include "common/console/table.h"
 #include "common/console/terminal.h"
@@ -90,8 +91,10 @@ bool sample_files_load(const Arguments *arguments, Time as_of, SampleSet *sample
 static bool load_history(const Arguments *arguments, const Site *site, const char *site_path,
                          Time as_of, SampleSet *samples, Error *error)
 {
-    AUTO_FREE char *path = site_history_path(site, site_path);
-    if (!path || load(arguments, (const char *const[]){path}, 1, as_of, samples, error))
+    AUTO(history_arguments_free) HistoryArguments history = {0};
+    if (!history_arguments(arguments, site, site_path, &history, error))
+        return false;
+    if (!history.paths.count || sample_files_load(&history.arguments, as_of, samples, error))
         return true;
     if (!error->hint[0])
         error_set_hint(error, "it is the \"history\" of %s, and is found from there", site_path);

@@ -60,6 +60,7 @@ static bool read_spec(Document *document, Node *node, void *into)
         {"read_iops", read_rate, offsetof(Spec, read_iops), true},
         {"write_iops", read_rate, offsetof(Spec, write_iops), true},
         {"bandwidth", read_bandwidth, offsetof(Spec, bytes_per_second), true},
+        {"fixed", read_flag, offsetof(Spec, is_fixed), false},
         {0}};
     ((Spec *)into)->given = true;
     return read_mapping(document, node, "a spec", keys, into);
@@ -358,6 +359,31 @@ static bool read_margin(Document *document, Node *node, void *into)
            (*(double *)into < 1 || node_fail(document, node, "a margin of 1 leaves no goal"));
 }
 
+/* Not trimmed: a file's name may end in a space, and an option's value may be a tab. */
+static bool read_word(Document *document, Node *node, void *words)
+{
+    if (node->type != YAML_SCALAR_NODE)
+        return node_fail(document, node, "\"%s\" must list single values", document->key);
+    sentences_add(words, "%s", (const char *)node->data.scalar.value);
+    return true;
+}
+
+static bool read_words(Document *document, Node *node, void *words)
+{
+    return node->type == YAML_SCALAR_NODE ? read_word(document, node, words)
+                                          : read_items(document, node, read_word, words);
+}
+
+static bool read_history(Document *document, Node *node, void *history)
+{
+    static const Key keys[] = {{"files", read_words, offsetof(SiteHistory, files), true},
+                               {"options", read_words, offsetof(SiteHistory, options), false},
+                               {0}};
+    return node->type == YAML_MAPPING_NODE
+               ? read_mapping(document, node, "a history", keys, history)
+               : read_words(document, node, &((SiteHistory *)history)->files);
+}
+
 static bool has_key(const char *text, const char *key)
 {
     for (const char *at = text; (at = strcasestr(at, key));) {
@@ -397,7 +423,7 @@ bool site_parse(const char *text, size_t length, const char *file, Site *site, E
                                {"margin", read_margin, offsetof(Site, margin), false},
                                {"risk", read_share, offsetof(Site, advisor.risk), false},
                                {"live_control", read_flag, offsetof(Site, live_control), false},
-                               {"history", read_text, offsetof(Site, history), false},
+                               {"history", read_history, offsetof(Site, history), false},
                                {"advisor", read_advisor, offsetof(Site, advisor), false},
                                {"automation", read_automation, offsetof(Site, automation), false},
                                {"control", read_control, offsetof(Site, control), false},
@@ -428,9 +454,12 @@ bool site_load(const char *path, Site *site, Error *error)
            site_parse(text.data, text.length, path, site, error);
 }
 
-char *site_history_path(const Site *site, const char *site_path)
+Sentences site_history_paths(const Site *site, const char *site_path)
 {
-    return site->history ? path_beside(site_path, site->history) : NULL;
+    Sentences paths = {0};
+    for (size_t i = 0; i < site->history.files.count; i++)
+        PUSH(paths.items, paths.count, path_beside(site_path, site->history.files.items[i]));
+    return paths;
 }
 
 void site_free(Site *site)
@@ -458,7 +487,8 @@ void site_free(Site *site)
     free(site->components);
     free(site->workloads);
     free(site->catalog);
-    free(site->history);
+    sentences_free(&site->history.files);
+    sentences_free(&site->history.options);
     free(site->advisor.sub_windows);
     automation_free(&site->automation);
     names_free(&site->pool_names);

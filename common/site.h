@@ -14,6 +14,7 @@
 typedef struct {
     bool given;
     double latency_s, read_iops, write_iops, bytes_per_second;
+    bool is_fixed; /* measured latencies do not refine it */
 } Spec;
 
 typedef struct {
@@ -150,11 +151,16 @@ typedef struct {
 } AdvisorSettings;
 
 typedef struct {
+    Sentences files;   /* as written, and perhaps none; see site_history_paths */
+    Sentences options; /* of the command line, to read them with, like "--date-order=dmy" */
+} SiteHistory;
+
+typedef struct {
     Time start;        /* or NO_TIME */
     Time window, step; /* `step` is 0 if it was left out */
     double budget, move_cost, margin;
     bool live_control;
-    char *history; /* as written, or NULL; see site_history_path */
+    SiteHistory history;
     AdvisorSettings advisor;
     Automation automation;
     ControlSettings control; /* the pools' default */
@@ -177,8 +183,8 @@ bool site_recognises(const char *text);
 bool site_load(const char *path, Site *site, Error *error);
 /* Adds the workload that a mapping describes, to the site that is the document's context. */
 bool site_add_workload(Document *document, Node *node, bool needs_pool);
-/* Where `history` is, for a site loaded from `site_path`; or NULL. To be freed. */
-char *site_history_path(const Site *site, const char *site_path);
+/* Where the files of `history` are, for a site loaded from `site_path`. */
+Sentences site_history_paths(const Site *site, const char *site_path);
 void site_free(Site *site);
 
 /* The pool's settings, as far as the site's automation allows them. */

@@ -135,9 +135,12 @@ bool calibrate(SampleRun results, Calibration *calibration, Error *error)
     double seconds[FIGURES];
     for (size_t figure = 0; figure < FIGURES; figure++)
         seconds[figure] = program.variables[figure].value * coverage.units[figure];
-    calibration->spec =
-        (Spec){true, to_three_digits(seconds[IDLE]), to_three_digits(1 / seconds[READ]),
-               to_three_digits(1 / seconds[WRITE]), MIB * to_three_digits(1 / seconds[BYTE] / MIB)};
+    calibration->spec = (Spec){true,
+                               to_three_digits(seconds[IDLE]),
+                               to_three_digits(1 / seconds[READ]),
+                               to_three_digits(1 / seconds[WRITE]),
+                               MIB * to_three_digits(1 / seconds[BYTE] / MIB),
+                               false};
     for (const Sample *result = results.items; result < results.items + results.count; result++)
         calibration->error +=
             fabs(1000 * calibration_latency(&calibration->spec, result) / result->latency_ms - 1) /

@@ -22,7 +22,7 @@ enum {
 #define UNSEEN_ROOM 3.0 /* ... and the limit is put no further than this past the heaviest load */
 
 /* One 7,200 rpm disk: nearly any pool is at least this. */
-static const Spec slow_disk = {true, 0.008, 120, 120, 100e6};
+static const Spec slow_disk = {true, 0.008, 120, 120, 100e6, false};
 
 static double busy_of(const Fit *fit, const Observation *observation)
 {
@@ -58,7 +58,7 @@ static Fit prior_from_data(const Observation *observations, size_t count, const 
     AUTO_FREE double *latencies = NEW(double, count);
     for (size_t i = 0; i < count; i++)
         latencies[i] = observations[i].latency_s;
-    Spec shape = {true, quantile(latencies, count, 0.1), 1, 0.7, 128 * KIB};
+    Spec shape = {true, quantile(latencies, count, 0.1), 1, 0.7, 128 * KIB, false};
     Curve curve = curve_from_spec(&shape);
     Fit fit = fit_of_curve(&curve, usual);
     fit.curve.sequential_read_s = 0.3 * curve.read_s;
@@ -232,7 +232,7 @@ ComponentModel component_learn(const char *name, const Spec *spec, const Observa
                             .fit = fit_of_curve(&curve, &usual),
                             .observations = timed_count,
                             .error = NAN};
-    if (timed_count >= FEWEST_TO_FIT) {
+    if (timed_count >= FEWEST_TO_FIT && !(has_spec && spec->is_fixed)) {
         refine(&model, has_spec, timed);
     } else if (!has_spec) {
         /* It did serve what was seen. */

@@ -53,8 +53,8 @@ Test(site, apart_from_holds_both_ways_and_may_name_a_later_workload)
 Test(site, history_is_found_from_the_site_file)
 {
     AUTO(site_free) Site site = parse("history: a.csv\n" ONE_WORKLOAD("size: 1GiB"));
-    AUTO_FREE char *path = site_history_path(&site, "some/where/site.yaml");
-    cr_assert_str_eq(path, "some/where/a.csv");
+    AUTO(sentences_free) Sentences paths = site_history_paths(&site, "some/where/site.yaml");
+    cr_assert_str_eq(paths.items[0], "some/where/a.csv");
 }
 
 Test(site, each_fault_gives_its_line_its_cause_and_a_hint)
