@@ -2,6 +2,7 @@
 
 #include "common/memory.h"
 #include "common/units.h"
+#include "planner/forecast/moments.h"
 
 enum {
     NAMES_IN_A_LINE = 5,
@@ -79,8 +80,9 @@ static void audit_history(const Audit *audit)
         audit->problem->may_buy ? "" : ", and no purchase is proposed for speed";
     if (brief)
         sentences_add(warnings,
-                      "History is too short to forecast: %s of %s. Demand is held flat%s. Import "
-                      "two days at least, and two weeks to see a weekly pattern.",
+                      "History is too short to forecast: %s of %s. The plan assumes that the "
+                      "recorded load goes on. Limits are for its busiest moments%s. Import two "
+                      "days at least, and two weeks to see a weekly pattern.",
                       duration_phrase((double)brief->history_span).text, too_short, no_purchase);
     if (none)
         sentences_add(warnings,
@@ -166,12 +168,14 @@ static void audit_workloads(const Audit *audit)
         sentences_add(warnings, "Without a \"size\" in the site, %s cannot be moved.", unsized);
 }
 
-/* Where a workload that the site lacks last ran. */
-typedef enum { ON_SITE_POOL, ON_UNSTATED_POOL, ON_OTHER_POOL, WHEREABOUTS } Whereabouts;
+/* Where a workload that the site lacks last ran. One that was always idle ran nowhere. */
+typedef enum { ON_SITE_POOL, ON_UNSTATED_POOL, ON_OTHER_POOL, NOWHERE } Whereabouts;
 
 static Whereabouts whereabouts_of(const Audit *audit, const char *name)
 {
     SampleRun run = samples_of(audit->history, name, false);
+    if (run_is_idle(run))
+        return NOWHERE;
     NameId pool = run.count ? run.items[run.count - 1].pool : NO_NAME;
     const char *pool_name = pool == NO_NAME ? name : audit->history->names.text[pool];
     if (names_find(&audit->problem->site->pool_names, pool_name) != NO_NAME)
@@ -181,7 +185,7 @@ static Whereabouts whereabouts_of(const Audit *audit, const char *name)
 
 static void audit_strangers(const Audit *audit, Whereabouts where)
 {
-    static const char *const effects[WHEREABOUTS] = {
+    static const char *const effects[NOWHERE] = {
         [ON_SITE_POOL] = "That load ran on the site's pools. Their models count it, but the plan "
                          "does not, so they may be busier than it says. Add it to \"workloads\".",
         [ON_UNSTATED_POOL] =
@@ -220,7 +224,7 @@ void caveats_add(const Problem *problem, const SampleSet *history, const Models 
     audit_history(&audit);
     audit_hardware(&audit);
     audit_workloads(&audit);
-    for (Whereabouts where = 0; where < WHEREABOUTS; where++)
+    for (Whereabouts where = 0; where < NOWHERE; where++)
         audit_strangers(&audit, where);
     audit_resolution(&audit);
 }

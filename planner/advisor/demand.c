@@ -98,7 +98,7 @@ static unsigned long long seed_of(const char *name)
     return seed;
 }
 
-static double growth_of(const Tenant *tenant)
+double demand_growth(const Tenant *tenant)
 {
     return 1 + tenant->workload->added_share;
 }
@@ -112,7 +112,7 @@ static void fill_forecast(const Problem *problem, SampleRun history, Tenant *ten
     AUTO(forecast_free) Forecast forecast;
     forecast_demand(history, &request, &forecast);
     /* With no samples, the promised rate is all that is known. */
-    double assumed = known_or(tenant->workload->goal_iops, 0) / growth_of(tenant);
+    double assumed = known_or(tenant->workload->goal_iops, 0) / demand_growth(tenant);
     for (size_t line = 0; line < lines; line++) {
         const double *iops = line ? forecast.paths + (line - 1) * slots : forecast.median;
         for (size_t slot = 0; slot < slots; slot++)
@@ -125,6 +125,17 @@ static void fill_forecast(const Problem *problem, SampleRun history, Tenant *ten
     tenant->promised_iops = known_or(usual_peak(history, problem->window.start), 0);
 }
 
+void demand_sum_up(const Problem *problem, Tenant *tenant)
+{
+    size_t count = problem->slot_count * problem->line_count;
+    tenant->mean_iops = mean(tenant->demand, count);
+    tenant->peak_iops = tenant->likely_peak_iops = 0;
+    for (size_t i = 0; i < count; i++)
+        tenant->peak_iops = fmax(tenant->peak_iops, tenant->demand[i]);
+    for (size_t i = 0; i < count; i += problem->line_count)
+        tenant->likely_peak_iops = fmax(tenant->likely_peak_iops, tenant->demand[i]);
+}
+
 void demand_fill(const Problem *problem, SampleRun history, Tenant *tenant)
 {
     size_t count = problem->slot_count * problem->line_count;
@@ -134,12 +145,8 @@ void demand_fill(const Problem *problem, SampleRun history, Tenant *tenant)
     else
         fill_forecast(problem, history, tenant);
     for (size_t i = 0; i < count; i++)
-        tenant->demand[i] *= growth_of(tenant);
-    tenant->promised_iops *= growth_of(tenant);
-    tenant->mean_iops = mean(tenant->demand, count);
-    for (size_t i = 0; i < count; i++)
-        tenant->peak_iops = fmax(tenant->peak_iops, tenant->demand[i]);
-    for (size_t i = 0; i < count; i += problem->line_count)
-        tenant->likely_peak_iops = fmax(tenant->likely_peak_iops, tenant->demand[i]);
+        tenant->demand[i] *= demand_growth(tenant);
+    tenant->promised_iops *= demand_growth(tenant);
+    demand_sum_up(problem, tenant);
     tenant->promised_iops = known_or(tenant->workload->goal_iops, fmax(tenant->promised_iops, 1));
 }

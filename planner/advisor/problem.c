@@ -6,6 +6,7 @@
 #include "common/percentile.h"
 #include "planner/advisor/demand.h"
 #include "planner/advisor/openings.h"
+#include "planner/advisor/recorded.h"
 #include "planner/forecast/space.h"
 
 #define ANY_SURGE_IOPS 1e8
@@ -200,6 +201,19 @@ static void take_tenant(void *context, size_t index, const Progress *progress)
     describe_tenant(problem, models_workload(intake->models, workload->name), tenant);
 }
 
+static void replay_short_histories(Problem *problem, const SampleSet *history)
+{
+    for (size_t pool = 0; pool < problem->site->pool_count; pool++)
+        recorded_load_replay(problem, history, pool);
+    for (Tenant *tenant = problem->tenants; tenant < problem->tenants + problem->tenant_count;
+         tenant++) {
+        if (tenant->grade != HISTORY_TOO_SHORT)
+            continue;
+        tiers_free(&tenant->tiers);
+        tenant->tiers = tiers_of(tenant, problem->site->margin, tenant->peak_iops);
+    }
+}
+
 Span problem_window(const Site *site, const PlanRequest *request)
 {
     Time length = request->window ? request->window : site->window;
@@ -208,9 +222,9 @@ Span problem_window(const Site *site, const PlanRequest *request)
     return (Span){start, start + length};
 }
 
-bool problem_build(const Site *site, const SampleSet *history, const Models *models,
-                   const PlanRequest *request, const Progress *progress, Problem *problem,
-                   Error *error)
+static bool take_site(const Site *site, const SampleSet *history, const Models *models,
+                      const PlanRequest *request, const Progress *progress, Problem *problem,
+                      Error *error)
 {
     *problem = (Problem){.site = site,
                          .request = *request,
@@ -226,14 +240,35 @@ bool problem_build(const Site *site, const SampleSet *history, const Models *mod
     demand_choose_slots(problem);
     openings_list(problem);
     list_hardware(problem, models);
-    if (!parallel_run(take_tenant, &(Intake){problem, history, models}, site->workload_count,
-                      (Stint){"forecasting", 0, 1}, progress, error))
-        return false;
+    return parallel_run(take_tenant, &(Intake){problem, history, models}, site->workload_count,
+                        (Stint){"forecasting", 0, 1}, progress, error);
+}
+
+static bool finish(Problem *problem, Error *error)
+{
     find_couplings(problem);
     problem_list_residents(problem);
     sum_up(problem);
     return isfinite(problem->max_utility) ||
            bad_input(error, "the site's rates and utilities are too large to add up");
+}
+
+bool problem_build(const Site *site, const SampleSet *history, const Models *models,
+                   const PlanRequest *request, const Progress *progress, Problem *problem,
+                   Error *error)
+{
+    if (!take_site(site, history, models, request, progress, problem, error))
+        return false;
+    replay_short_histories(problem, history);
+    return finish(problem, error);
+}
+
+bool problem_build_usual(const Site *site, const SampleSet *history, const Models *models,
+                         const PlanRequest *request, const Progress *progress, Problem *problem,
+                         Error *error)
+{
+    return take_site(site, history, models, request, progress, problem, error) &&
+           finish(problem, error);
 }
 
 void problem_free(Problem *problem)

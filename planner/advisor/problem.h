@@ -76,6 +76,11 @@ typedef struct {
 bool problem_build(const Site *site, const SampleSet *history, const Models *models,
                    const PlanRequest *request, const Progress *progress, Problem *problem,
                    Error *error);
+/* To tell surges by: a history too short to forecast gives its mean, and not its busiest moments.
+ */
+bool problem_build_usual(const Site *site, const SampleSet *history, const Models *models,
+                         const PlanRequest *request, const Progress *progress, Problem *problem,
+                         Error *error);
 void problem_free(Problem *problem);
 Span problem_window(const Site *site, const PlanRequest *request);
 /* Sets `residents` and `max_utility` from the tenants. */

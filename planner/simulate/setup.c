@@ -118,8 +118,8 @@ static bool build_problem(const Simulation *simulation, double margin, Problem *
 {
     const Scenario *scenario = simulation->scenario;
     problem_free(problem);
-    if (!problem_build(simulation->site, scenario->history, scenario->models,
-                       &(PlanRequest){.budget = NAN}, NULL, problem, error))
+    if (!problem_build_usual(simulation->site, scenario->history, scenario->models,
+                             &(PlanRequest){.budget = NAN}, NULL, problem, error))
         return false;
     problem_allow_surges(problem, margin);
     return true;

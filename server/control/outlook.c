@@ -41,8 +41,8 @@ bool outlook_refresh(Outlook *outlook, Db *db, const Situation *situation, Time 
     drop_from(&inputs->samples,
               time_max(surge_since == NO_TIME ? now : surge_since, now - REACH) - ONSET);
     PlanRequest request = {.now = now - HOUR, .window = REACH, .budget = NAN};
-    if (!problem_build(&inputs->stored.site, &inputs->samples, &models, &request, progress,
-                       &outlook->problem, error))
+    if (!problem_build_usual(&inputs->stored.site, &inputs->samples, &models, &request, progress,
+                             &outlook->problem, error))
         return false;
     problem_allow_surges(&outlook->problem, inputs->stored.site.margin);
     samples_free(&inputs->samples);
