@@ -2,19 +2,15 @@
 
 /* In the order of an administrator's day, which is the order of `headroom --help`. */
 const Command *const commands[] = {
-    &apply_command,    &import_command,
-    &status_command,   &plan_command,
-    &compare_command,  &place_command,
-    &plans_command,    &show_command,
-    &approve_command,  &reject_command,
-    &cancel_command,   &forecast_command,
-    &model_command,    &calibrate_command,
-    &simulate_command, &enroll_command,
-    &agents_command,   &revoke_command,
-    &control_command,  &why_command,
-    &pause_command,    &resume_command,
-    &confirm_command,  &speed_command,
-    &audit_command,    NULL,
+    &init_command,     &apply_command,   &import_command,
+    &status_command,   &plan_command,    &compare_command,
+    &place_command,    &plans_command,   &show_command,
+    &approve_command,  &reject_command,  &cancel_command,
+    &forecast_command, &model_command,   &calibrate_command,
+    &simulate_command, &enroll_command,  &agents_command,
+    &revoke_command,   &control_command, &why_command,
+    &pause_command,    &resume_command,  &confirm_command,
+    &speed_command,    &audit_command,   NULL,
 };
 
 const Option shared_options[] = {

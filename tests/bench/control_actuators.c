@@ -39,13 +39,6 @@ static json_t *judge_victim(const char *name, const char *log, Stretches stretch
     return figures;
 }
 
-static const char *loop_on_disk(const char *volume)
-{
-    volume_make("disk", volume, 16 << 10);
-    return loop_over_nbd(volume,
-                         text_of("nbd+unix:///%s?socket=%s", volume, scratch_path("disk.sock")));
-}
-
 /* No gate is in the path: the victim is measured by /proc/diskstats. */
 Test(control_actuators, cgroup)
 {

@@ -12,6 +12,7 @@
 #include "common/files.h"
 #include "common/host/cgroup.h"
 #include "common/host/device.h"
+#include "tests/support/gate.h"
 
 enum { LOOP_BYTES = 32 << 20 };
 
@@ -78,11 +79,16 @@ const char *loop_make(const char *name)
     return device;
 }
 
-const char *why_no_fuse(void)
+const char *why_no_loop_over_nbd(void)
 {
-    return why_no_cgroup()                  ? why_no_cgroup()
+    return why_no_loop()                    ? why_no_loop()
            : access("/dev/fuse", W_OK) != 0 ? "it needs /dev/fuse"
                                             : NULL;
+}
+
+const char *why_no_fuse(void)
+{
+    return why_no_cgroup() ? why_no_cgroup() : why_no_loop_over_nbd();
 }
 
 static void unmount(const char *folder)
@@ -90,7 +96,7 @@ static void unmount(const char *folder)
     umount2(folder, MNT_DETACH);
 }
 
-const char *loop_over_nbd(const char *name, const char *uri)
+static const char *loop_over_nbd(const char *name, const char *uri)
 {
     const char *folder = scratch_folder(text_of("%s-mount", name)),
                *path = text_of("%s/nbd", folder);
@@ -99,6 +105,13 @@ const char *loop_over_nbd(const char *name, const char *uri)
     WAIT_UNTIL(access(path, F_OK) == 0);
     AUTO_CLOSE int file = open(path, O_RDWR | O_DIRECT | O_CLOEXEC);
     return attach(file, LO_FLAGS_DIRECT_IO, &(int){0});
+}
+
+const char *loop_on_disk(const char *volume)
+{
+    volume_make("disk", volume, 16 << 10);
+    return loop_over_nbd(volume,
+                         text_of("nbd+unix:///%s?socket=%s", volume, scratch_path("disk.sock")));
 }
 
 static void remove_cgroup(const char *folder)

@@ -6,12 +6,13 @@
 /* Why this machine cannot have them, or NULL. */
 const char *why_no_loop(void);
 const char *why_no_cgroup(void);
-const char *why_no_fuse(void);
+const char *why_no_loop_over_nbd(void);
+const char *why_no_fuse(void); /* those, and cgroups */
 
 /* Gives its name, such as "loop3". It has two partitions, "loop3p1" and "loop3p2". */
 const char *loop_make(const char *name);
-/* One whose requests go, many at once, to an NBD server. */
-const char *loop_over_nbd(const char *name, const char *uri);
+/* One whose requests go, many at once, to a new volume of the test disk, which is serving. */
+const char *loop_on_disk(const char *volume);
 /* Gives its folder. `name` may be "child" or "child/grandchild", below this test's own. */
 const char *cgroup_make(const char *name);
 

@@ -1,0 +1,143 @@
+#include "planner/sketch/crowding.h"
+
+#include <math.h>
+
+#include "common/memory.h"
+#include "common/numbers.h"
+
+/* The longest queue, but for strays; and the shares of it that are crowded, and calm. */
+#define LONGEST_QUANTILE 0.998
+#define CROWDED_SHARE 0.6
+#define CALM_SHARE 0.55
+/* With fewer requests outstanding than this, they seldom wait for each other. */
+#define SHORTEST_QUEUE 1.5
+/* A workload came and crowded the pool if it added this share of the pool's work. */
+#define LEAST_RISE 0.1
+/* One that is always there is noisy if it keeps this many outstanding, and others wait this long.
+ */
+#define DEEP_QUEUE 3.5
+#define SLOW_S 0.002
+#define LEAST_SLOWDOWN 1.6
+/* One sample alone may be a stall, or straddle the moment at which a neighbour began. */
+enum { FEWEST_MOMENTS = 2, MOST_MOMENTS = 20000 };
+
+static double outstanding_of(const Sample *sample)
+{
+    return sample ? sample->iops * known_or(served_latency(sample), 0) : 0;
+}
+
+static double work_of(const Sample *sample)
+{
+    return sample->iops + (known_or(sample->read_bytes_per_second, 0) +
+                           known_or(sample->write_bytes_per_second, 0)) /
+                              BYTES_OF_A_REQUEST;
+}
+
+typedef struct {
+    double least, most;
+} Lengths;
+
+/* Over the moments whose queue has such a length. */
+static Conduct conduct_of(const Moments *moments, size_t run, const double *queues, Lengths lengths)
+{
+    AUTO_FREE double *latencies = NEW(double, moments->count);
+    Conduct sum = {0};
+    size_t count = 0;
+    for (size_t at = 0; at < moments->count; at++) {
+        const Sample *sample = moment_sample(moments, at, run);
+        if (queues[at] < lengths.least || queues[at] > lengths.most)
+            continue;
+        latencies[count++] = served_latency(sample);
+        sum.iops += sample ? sample->iops : 0;
+        sum.work += sample ? work_of(sample) : 0;
+        sum.outstanding += outstanding_of(sample);
+    }
+    double moment_count = (double)size_max(count, 1);
+    return (Conduct){
+        sum.iops / moment_count, sum.work / moment_count, sum.outstanding / moment_count,
+        count_known(latencies, count) >= FEWEST_MOMENTS ? median(latencies, count) : NAN};
+}
+
+static void measure(const Moments *moments, Crowding *crowding)
+{
+    AUTO_FREE double *queues = NEW(double, moments->count);
+    for (size_t at = 0; at < moments->count; at++)
+        for (size_t run = 0; run < moments->width; run++)
+            queues[at] += outstanding_of(moment_sample(moments, at, run));
+    AUTO_FREE double *sorted = copy_items(queues, moments->count, sizeof *queues);
+    double longest = quantile(sorted, moments->count, LONGEST_QUANTILE);
+    if (moments->count >= FEWEST_MOMENTS)
+        longest = fmin(longest, sorted[moments->count - FEWEST_MOMENTS]);
+    Conduct *all = &crowding->crowded;
+    for (size_t run = 0; run < moments->width; run++) {
+        Neighbour *neighbour = &crowding->neighbours[run];
+        neighbour->crowded =
+            conduct_of(moments, run, queues, (Lengths){CROWDED_SHARE * longest, INFINITY});
+        neighbour->calm = conduct_of(moments, run, queues, (Lengths){0, CALM_SHARE * longest});
+        crowding->has_calm |= !isnan(neighbour->calm.latency_s);
+        crowding->calm_work += neighbour->calm.work;
+        all->iops += neighbour->crowded.iops;
+        all->work += neighbour->crowded.work;
+        all->outstanding += neighbour->crowded.outstanding;
+    }
+    all->latency_s = all->outstanding / all->iops;
+}
+
+/* Those that add the most work when the pool is crowded; or, with no `by_rise`, that do the most.
+ */
+static bool mark_noisy(Crowding *crowding, bool by_rise)
+{
+    AUTO_FREE double *works = NEW(double, crowding->count);
+    double most = 0, outstanding = 0;
+    for (size_t i = 0; i < crowding->count; i++) {
+        const Neighbour *neighbour = &crowding->neighbours[i];
+        works[i] = neighbour->crowded.work - (by_rise ? neighbour->calm.work : 0);
+        most = fmax(most, works[i]);
+    }
+    for (size_t i = 0; i < crowding->count; i++) {
+        Neighbour *neighbour = &crowding->neighbours[i];
+        neighbour->is_noisy = works[i] > 0.6 * most;
+        outstanding += neighbour->is_noisy ? neighbour->crowded.outstanding : 0;
+    }
+    return by_rise ? most >= LEAST_RISE * crowding->crowded.work : outstanding >= DEEP_QUEUE;
+}
+
+static bool mark_hurt(Crowding *crowding)
+{
+    bool any = false;
+    for (size_t i = 0; i < crowding->count; i++) {
+        Neighbour *neighbour = &crowding->neighbours[i];
+        /* With no calm to compare with, it must at least have waited for other requests. */
+        double harmless_s = isnan(neighbour->calm.latency_s)
+                                ? fmax(2 / crowding->crowded.iops, SLOW_S)
+                                : LEAST_SLOWDOWN * neighbour->calm.latency_s;
+        neighbour->is_hurt = !neighbour->is_noisy && neighbour->crowded.latency_s >= harmless_s;
+        any |= neighbour->is_hurt;
+    }
+    return any;
+}
+
+Crowding crowding_find(const SampleRun *runs, size_t count)
+{
+    AUTO(moments_free) Moments moments = moments_of(runs, count, MOST_MOMENTS);
+    Crowding crowding = {.neighbours = NEW(Neighbour, count), .count = count};
+    measure(&moments, &crowding);
+    if (crowding.crowded.outstanding >= SHORTEST_QUEUE && crowding.has_calm &&
+        mark_noisy(&crowding, true) && mark_hurt(&crowding))
+        return crowding;
+    /* A queue that swings while no one comes or goes says nothing of what calm would be. */
+    crowding.has_calm = false;
+    for (size_t i = 0; i < count; i++)
+        crowding.neighbours[i].calm.latency_s = NAN;
+    if (mark_noisy(&crowding, false) && mark_hurt(&crowding))
+        return crowding;
+    for (size_t i = 0; i < count; i++)
+        crowding.neighbours[i].is_noisy = crowding.neighbours[i].is_hurt = false;
+    return crowding;
+}
+
+void crowding_free(Crowding *crowding)
+{
+    free(crowding->neighbours);
+    *crowding = (Crowding){0};
+}
