@@ -77,8 +77,10 @@ bool local_site_load(const Arguments *arguments, const json_t *request, LocalSit
     if (!plan_request_read(request, &inquiry->request, error))
         return false;
     local->progress = progress_within(terminal_progress, inquiry->request.time_limit_s);
+    site_free(&local->site); /* an earlier request may have changed it */
     if (!site_load(path, &local->site, error) ||
-        !site_history_load_to_start(arguments, &local->site, path, &local->history, error))
+        (!local->history.count &&
+         !site_history_load_to_start(arguments, &local->site, path, &local->history, error)))
         return false;
     inquiry->request.now = local->history.count ? samples_end(&local->history) : time(NULL);
     return list_shifts(local, path, error);
@@ -88,20 +90,47 @@ void local_site_free(LocalSite *local)
 {
     site_free(&local->site);
     samples_free(&local->history);
+    models_free(&local->models);
     free(local->shifts);
+}
+
+/* Those of a site that a what-if changes are learned after the change. */
+static bool learn_once(LocalSite *local, const json_t *changes, Error *error)
+{
+    if (changes)
+        return true;
+    local->inquiry.models = &local->models;
+    return local->models.component_count ||
+           models_learn(&local->site, &local->history, &local->progress, &local->models, error);
+}
+
+static json_t *ask(const Arguments *arguments, const json_t *request, const Plan *earlier,
+                   LocalSite *local, Error *error)
+{
+    if (!arguments->operand_count)
+        return client_post(arguments, "what-if", request, error);
+    const json_t *changes = json_object_get(request, "what_if");
+    AUTO(plan_free) Plan plan = {0};
+    if (!local_site_load(arguments, request, local, error) || !learn_once(local, changes, error))
+        return NULL;
+    local->inquiry.request.earlier = earlier;
+    return inquiry_plan(&local->inquiry, changes, &plan, error) ? plan_to_json(&plan) : NULL;
 }
 
 json_t *planning_ask(const Arguments *arguments, const json_t *request, const Plan *earlier,
                      Error *error)
 {
-    if (!arguments->operand_count)
-        return client_post(arguments, "what-if", request, error);
     AUTO(local_site_free) LocalSite local = {0};
-    AUTO(plan_free) Plan plan = {0};
-    if (!local_site_load(arguments, request, &local, error))
-        return NULL;
-    local.inquiry.request.earlier = earlier;
-    return inquiry_plan(&local.inquiry, json_object_get(request, "what_if"), &plan, error)
-               ? plan_to_json(&plan)
-               : NULL;
+    return ask(arguments, request, earlier, &local, error);
+}
+
+json_t *planning_ask_each(const Arguments *arguments, const json_t *requests, Error *error)
+{
+    AUTO(local_site_free) LocalSite local = {0};
+    AUTO_JSON json_t *plans = json_array();
+    for (size_t i = 0; i < json_array_size(requests); i++)
+        if (json_array_append_new(
+                plans, ask(arguments, json_array_get(requests, i), NULL, &local, error)) != 0)
+            return NULL;
+    return json_incref(plans);
 }

@@ -21,12 +21,13 @@ json_t *planning_request(const Arguments *arguments, const char *window, const c
 typedef struct {
     Site site;
     SampleSet history;
+    Models models; /* once a plan has needed them */
     ZoneShift *shifts;
     Progress progress;
     Inquiry inquiry;
 } LocalSite;
 
-/* The first operand is its file. `request` must outlast it. */
+/* The first operand is its file. `request` must outlast it. A second call keeps the history. */
 bool local_site_load(const Arguments *arguments, const json_t *request, LocalSite *local,
                      Error *error);
 void local_site_free(LocalSite *local);
@@ -34,3 +35,5 @@ void local_site_free(LocalSite *local);
 /* From the site file, or else by the server, which stores nothing. `earlier` may be NULL. */
 json_t *planning_ask(const Arguments *arguments, const json_t *request, const Plan *earlier,
                      Error *error);
+/* The same for an array of requests, with history read and learned from once. */
+json_t *planning_ask_each(const Arguments *arguments, const json_t *requests, Error *error);

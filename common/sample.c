@@ -176,12 +176,6 @@ SampleRun samples_run_at(const SampleSet *samples, size_t first)
     return (SampleRun){start, bisect(samples, start, 1) - first};
 }
 
-static int compare_times(const void *left, const void *right)
-{
-    Time a = *(const Time *)left, b = *(const Time *)right;
-    return (a > b) - (a < b);
-}
-
 Time sample_run_interval(SampleRun run)
 {
     enum { MOST_GAPS = 501 }; /* the latest ones: a collector's interval can change */

@@ -39,6 +39,13 @@ static inline Time time_common_step(Time a, Time b)
     return b ? time_common_step(b, a % b) : a;
 }
 
+/* For qsort. */
+static inline int compare_times(const void *left, const void *right)
+{
+    Time a = *(const Time *)left, b = *(const Time *)right;
+    return (a > b) - (a < b);
+}
+
 static inline Time time_min(Time a, Time b)
 {
     return a < b ? a : b;

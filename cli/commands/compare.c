@@ -98,12 +98,8 @@ static bool print_plans(const json_t *plans, Error *error)
 static bool run(const Arguments *arguments, Error *error)
 {
     AUTO_JSON json_t *requests = list_requests(arguments, error);
-    AUTO_JSON json_t *plans = json_array();
-    for (size_t i = 0; i < json_array_size(requests); i++)
-        if (json_array_append_new(
-                plans, planning_ask(arguments, json_array_get(requests, i), NULL, error)) != 0)
-            return false;
-    return requests && (printed_as_json(arguments, plans) || print_plans(plans, error));
+    AUTO_JSON json_t *plans = requests ? planning_ask_each(arguments, requests, error) : NULL;
+    return plans && (printed_as_json(arguments, plans) || print_plans(plans, error));
 }
 
 const Command compare_command = {

@@ -35,8 +35,7 @@ double bound_alone(const Problem *problem, double most_price)
                           ? highest_rate(problem, tenant, most_price)
                           : INFINITY;
         for (size_t slot = 0; most < tenant->peak_iops && slot < problem->slot_count; slot++) {
-            double hours =
-                hours_in((Span){slot_start(problem, slot), slot_start(problem, slot + 1)});
+            double hours = hours_in(slot_span(problem, slot));
             for (size_t line = first; line < problem->line_count; line++) {
                 double iops = tenant_demand(problem, tenant, slot, line);
                 if (iops > most)
@@ -54,9 +53,8 @@ static double least_alone_with_a_purchase(const Problem *problem)
     double least = INFINITY;
     for (size_t item = 0; item < problem->site->catalog_count; item++)
         if (rules_allow_purchase(&(Schedule){.problem = problem}, item))
-            least = fmin(least,
-                         purchase_spend(problem, &(Purchase){item, problem->window.end, FOR_GAIN}) +
-                             bound_alone(problem, problem->site->catalog[item].cost));
+            least = fmin(least, item_least_spend(problem, item) +
+                                    bound_alone(problem, problem->site->catalog[item].cost));
     return least;
 }
 
@@ -83,10 +81,14 @@ static double fixed_bound(const Problem *problem, bool buys)
 double bound_of(const Problem *problem)
 {
     AUTO(merged_free) Merged merged = merged_make(problem);
-    double unbought = fmax(merged_cost(&merged, &(Indices){0}, 1),
-                           fixed_bound(problem, false) + bound_alone(problem, -1));
+    double fixed = fixed_bound(problem, false);
+    double unbought =
+        fmax(merged_cost(&merged, &(Indices){0}, 1), fixed + bound_alone(problem, -1));
     double alone = least_alone_with_a_purchase(problem);
-    return alone >= unbought
-               ? unbought
-               : fmin(unbought, fmax(merged_bound(&merged), fixed_bound(problem, true) + alone));
+    if (alone >= unbought)
+        return unbought;
+    /* With more than one pool, a purchase gives a choice to nobody who had none. */
+    if (problem->site->pool_count == 1)
+        fixed = fixed_bound(problem, true);
+    return fmin(unbought, fmax(merged_bound(&merged), fixed + alone));
 }

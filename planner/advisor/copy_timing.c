@@ -5,7 +5,7 @@
 #include "planner/advisor/rules.h"
 
 /* Of equal choices the first stands, so a copy takes half a pool only where that gains. */
-static const double speeds[] = {0.25, MOST_COPY_SHARE, 0.1, 0.03};
+const double copy_speeds[COPY_SPEEDS] = {0.25, MOST_COPY_SHARE, 0.1, 0.03};
 
 enum { MOST_STARTS = 24 }; /* for each speed: a day of hours has a quiet one, if any does */
 
@@ -95,8 +95,8 @@ double move_choose_timing(Search *search, Schedule *schedule, const Outlook *out
     Time stride =
         time_ceil(time_min(HOUR, (starts.end - starts.start) / MOST_STARTS + 1), problem->step);
     double best = -INFINITY;
-    for (size_t speed = 0; speed < COUNT_OF(speeds); speed++) {
-        Move trial = move_at_speed(schedule, *move, speeds[speed], arrival);
+    for (size_t speed = 0; speed < COPY_SPEEDS; speed++) {
+        Move trial = move_at_speed(schedule, *move, copy_speeds[speed], arrival);
         move_start_at(problem, &trial, time_max(starts.start, 2 * arrival - trial.copy.end));
         for (int tries = 0; tries < MOST_STARTS; tries++) {
             if (!move_wait_for_bandwidth(schedule, &trial, outlook->horizon) ||

@@ -3,6 +3,9 @@
 
 #include "planner/advisor/search.h"
 
+enum { COPY_SPEEDS = 4 };
+extern const double copy_speeds[COPY_SPEEDS]; /* the shares of bandwidth that are tried */
+
 /* The move at a share of the slower pool's bandwidth, from `start`. */
 Move move_at_speed(const Schedule *schedule, Move move, double share, Time start);
 /* Delays the move until both pools have the bandwidth. False if it then ends after `deadline`. */

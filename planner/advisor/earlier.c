@@ -26,7 +26,7 @@ static void revive_purchase(Revival *revival, const Action *action)
     if (item == NO_NAME || names_find(&revival->pools, action->pool) != NO_NAME ||
         !rules_allow_purchase(schedule, item))
         return;
-    Time soonest = problem->window.start + item_lead_time(&problem->site->catalog[item]);
+    Time soonest = item_ready_time(problem, item);
     names_add(&revival->pools, action->pool);
     PUSH(schedule->purchases, schedule->purchase_count,
          (Purchase){item, time_max(action->end, soonest), FOR_GAIN});

@@ -65,11 +65,11 @@ static void add_wait(Buffer *text, const Verdict *verdict, const Crowd *crowd, c
     Time ready = pool_ready(verdict->schedule, move->to);
     buffer_add(text, " It ends when the moves do");
     if (ready > crowd->sum.trouble.start) {
-        const CatalogItem *item =
-            &site->catalog[verdict->schedule->purchases[move->to - site->pool_count].item];
-        if (verdict->problem->window.start + item_lead_time(item) > crowd->sum.trouble.start)
+        size_t item = verdict->schedule->purchases[move->to - site->pool_count].item;
+        if (item_ready_time(verdict->problem, item) > crowd->sum.trouble.start)
             buffer_format(text, ", and they wait for %s, which has a lead time of %s",
-                          pool_name(verdict, move->to), duration_phrase(item->lead_time_s).text);
+                          pool_name(verdict, move->to),
+                          duration_phrase(site->catalog[item].lead_time_s).text);
     }
     buffer_add(text, ".");
 }

@@ -88,16 +88,11 @@ static void add_column(const Merged *merged, Demand *demands, double total, doub
     }
 }
 
-static Time ready_time(const Problem *problem, size_t item)
-{
-    return problem->window.start + item_lead_time(&problem->site->catalog[item]);
-}
-
 static Era *era_until(Merged *merged, Time end)
 {
     bool is_new = !merged->era_count;
     for (size_t i = 0; !is_new && i < merged->problem->site->catalog_count; i++) {
-        Time ready = ready_time(merged->problem, i);
+        Time ready = item_ready_time(merged->problem, i);
         is_new = merged->eras[merged->era_count - 1].end <= ready && ready < end;
     }
     if (is_new)
@@ -133,7 +128,7 @@ Merged merged_make(const Problem *problem)
         heaviest = fmax(heaviest, list_demands(&merged, weights, column, demands, &hopeless));
     place_knots(&merged, heaviest);
     for (size_t slot = 0; slot < problem->slot_count; slot++) {
-        Span span = {slot_start(problem, slot), slot_start(problem, slot + 1)};
+        Span span = slot_span(problem, slot);
         double hours = hours_in(span) / (double)(lines - first);
         Era *era = era_until(&merged, span.end);
         for (size_t line = first; line < lines; line++) {
@@ -155,20 +150,16 @@ void merged_free(Merged *merged)
 static double speed_in(const Merged *merged, const Era *era, size_t item)
 {
     const Problem *problem = merged->problem;
-    return ready_time(problem, item) < era->end ? merged->speeds[problem->site->pool_count + item]
-                                                : 0;
-}
-
-static double least_spend(const Problem *problem, size_t item)
-{
-    return purchase_spend(problem, &(Purchase){.item = item, .ready = problem->window.end});
+    return item_ready_time(problem, item) < era->end
+               ? merged->speeds[problem->site->pool_count + item]
+               : 0;
 }
 
 double merged_cost(const Merged *merged, const Indices *basket, double usable)
 {
     double cost = 0;
     for (size_t i = 0; i < basket->count; i++)
-        cost += least_spend(merged->problem, basket->items[i]);
+        cost += item_least_spend(merged->problem, basket->items[i]);
     for (const Era *era = merged->eras; era < merged->eras + merged->era_count; era++) {
         double speed = merged->owned_speed, loss = 0;
         for (size_t i = 0; i < basket->count; i++)
@@ -208,7 +199,7 @@ double merged_bound(const Merged *merged)
     size_t budget = linear_add_row(&program, -INFINITY, problem->budget * (1 + 1e-9));
     size_t any = linear_add_row(&program, 1, INFINITY);
     for (size_t item = 0; item < site->catalog_count; item++) {
-        linear_add_whole(&program, 0, 1e6, -least_spend(problem, item) / scale);
+        linear_add_whole(&program, 0, 1e6, -item_least_spend(problem, item) / scale);
         linear_add_term(&program, any, item, 1);
         linear_add_term(&program, budget, item, site->catalog[item].cost);
     }

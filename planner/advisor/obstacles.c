@@ -207,7 +207,9 @@ static void add_purchase_clause(Buffer *text, const Verdict *verdict, const Trou
         buffer_format(text, "the cheapest purchase is %s, with %s of the budget left",
                       number_phrase(list.cheapest->cost).text,
                       number_phrase(schedule_budget_left(verdict->schedule)).text);
-    else if (verdict->problem->window.start + item_lead_time(list.soonest) >= trouble->deadline)
+    else if (item_ready_time(verdict->problem,
+                             (size_t)(list.soonest - verdict->problem->site->catalog)) >=
+             trouble->deadline)
         buffer_format(text, "the soonest purchase, %s, has a lead time of %s, which is too late",
                       list.soonest->name, duration_phrase(list.soonest->lead_time_s).text);
     else

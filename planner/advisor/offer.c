@@ -8,9 +8,7 @@ static Offer offer_of(const Verdict *verdict, size_t item)
 {
     const Problem *problem = verdict->problem;
     Time end = problem->window.end;
-    Purchase purchase = {.item = item,
-                         .ready =
-                             problem->window.start + item_lead_time(&problem->site->catalog[item])};
+    Purchase purchase = {.item = item, .ready = item_ready_time(problem, item)};
     AUTO(schedule_free) Schedule schedule = schedule_copy(verdict->schedule);
     PUSH(schedule.purchases, schedule.purchase_count, purchase);
     migrate_tool(verdict->search, &schedule, &(Outlook){{purchase.ready, end}, end});

@@ -145,7 +145,7 @@ static double most_earned(const Problem *problem, const Tenant *tenant)
     size_t first = first_costed_line(problem);
     double sum = 0;
     for (size_t slot = 0; slot < problem->slot_count; slot++) {
-        double hours = hours_in((Span){slot_start(problem, slot), slot_start(problem, slot + 1)});
+        double hours = hours_in(slot_span(problem, slot));
         for (size_t line = first; line < problem->line_count; line++) {
             double demand = tenant_demand(problem, tenant, slot, line);
             sum += hours * worth_at(&tenant->tiers.items[0].worth, demand, demand);

@@ -141,6 +141,11 @@ static inline Time slot_start(const Problem *problem, size_t slot)
     return time_min(problem->window.start + (Time)slot * problem->step, problem->window.end);
 }
 
+static inline Span slot_span(const Problem *problem, size_t slot)
+{
+    return (Span){slot_start(problem, slot), slot_start(problem, slot + 1)};
+}
+
 static inline double hours_in(Span span)
 {
     return (double)(span.end - span.start) / HOUR;

@@ -51,7 +51,7 @@ static void put_off(Search *search, Schedule *schedule, const Outlook *outlook, 
 bool provision_tool(Search *search, Schedule *schedule, const Outlook *outlook, size_t item)
 {
     const Problem *problem = search->problem;
-    Time soonest = problem->window.start + item_lead_time(&problem->site->catalog[item]);
+    Time soonest = item_ready_time(problem, item);
     Purchase purchase = {.item = item, .ready = time_max(soonest, outlook->starts.start)};
     Outlook after = {{purchase.ready, outlook->horizon}, outlook->horizon};
     if (!problem->may_buy || !rules_allow_purchase(schedule, item) ||

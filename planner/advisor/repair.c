@@ -130,7 +130,7 @@ static Remedy best_remedy(const Repair *repair, Schedule *schedule, size_t pool)
 static bool is_broken(const Repair *repair, const Schedule *schedule, size_t pool)
 {
     Breach breach = rules_breach(schedule, pool);
-    return excess_to_mend(repair, schedule, pool) > 0 || breach.misplaced ||
+    return (!repair->overfull[pool] && breach.excess_bytes > 0) || breach.misplaced ||
            breach.together[0] != NO_INDEX;
 }
 
@@ -173,7 +173,7 @@ static void try_purchases(const Repair *repair, const Schedule *schedule, size_t
         if (!rules_allow_purchase(schedule, item))
             continue;
         AUTO(schedule_free) Schedule trial = schedule_copy(schedule);
-        Time ready = problem->window.start + item_lead_time(&problem->site->catalog[item]);
+        Time ready = item_ready_time(problem, item);
         PUSH(trial.purchases, trial.purchase_count, (Purchase){item, ready, FOR_SPACE});
         if (!move_out(repair, &trial, pool))
             continue;

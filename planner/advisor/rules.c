@@ -116,7 +116,7 @@ bool rules_allow_purchase(const Schedule *schedule, size_t item)
     const CatalogItem *offer = &problem->site->catalog[item];
     return schedule->purchase_count < MOST_PURCHASES &&
            offer->cost <= schedule_budget_left(schedule) + ROUNDING &&
-           problem->window.start + item_lead_time(offer) < problem->window.end;
+           item_ready_time(problem, item) < problem->window.end;
 }
 
 /* What grows is at its largest just before somebody leaves, and at the end. */

@@ -172,6 +172,16 @@ Time item_lead_time(const CatalogItem *item)
     return (Time)ceil(fmin(item->lead_time_s, LONGEST_WINDOW));
 }
 
+Time item_ready_time(const Problem *problem, size_t item)
+{
+    return problem->window.start + item_lead_time(&problem->site->catalog[item]);
+}
+
+double item_least_spend(const Problem *problem, size_t item)
+{
+    return purchase_spend(problem, &(Purchase){.item = item, .ready = problem->window.end});
+}
+
 double purchase_spend(const Problem *problem, const Purchase *purchase)
 {
     const CatalogItem *item = &problem->site->catalog[purchase->item];

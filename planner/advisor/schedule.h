@@ -68,6 +68,10 @@ void stays_free(Stays *stays);
 size_t tenant_home(const Schedule *schedule, size_t tenant, Time *settled);
 
 Time item_lead_time(const CatalogItem *item);
+/* The soonest that it can be used. */
+Time item_ready_time(const Problem *problem, size_t item);
+/* What it counts against the window at the least, which is when it comes at the end. */
+double item_least_spend(const Problem *problem, size_t item);
 /* What counts against the window: the price, or its share of it, and upkeep. */
 double purchase_spend(const Problem *problem, const Purchase *purchase);
 /* No part of the spend: it only makes a later order the better of two that cost the same. */

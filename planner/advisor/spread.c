@@ -2,8 +2,7 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
-
-#define NORMAL_95 1.645
+#include "planner/numeric.h"
 
 /* Declared demand has one line. With a stated `risk`, all of it is put at its 95th percentile. */
 static double loss_at_high_demand(const Verdict *verdict)

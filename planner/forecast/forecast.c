@@ -7,8 +7,8 @@
 #include "common/numbers.h"
 #include "planner/forecast/paths.h"
 #include "planner/forecast/surprise.h"
+#include "planner/numeric.h"
 
-#define NORMAL_95 1.645
 /* With no backtest, a day's demand is taken to be at least this unsure. */
 #define UNTESTED_SIGMA 0.5
 /* Variance is taken to double over this many weeks ahead. */

@@ -4,6 +4,7 @@
 
 #include "common/numbers.h"
 #include "common/random.h"
+#include "planner/numeric.h"
 
 #define OUTGROWN 0.8
 #define LARGEST_DRIFT 0.3
@@ -37,8 +38,8 @@ static double weekly_drift(const Paths *paths)
     for (size_t week = 0; week + 1 < paths->week_count; week++)
         steps[week] =
             fabs(log(week_mean(paths, week, WEEK_HOURS) / week_mean(paths, week + 1, WEEK_HOURS)));
-    /* The median miss of a normal variable is 0.6745 of its standard deviation. */
-    return fmin(known_or(median(steps, paths->week_count - 1), 0) / 0.6745, LARGEST_DRIFT);
+    return fmin(known_or(median(steps, paths->week_count - 1), 0) / NORMAL_MEDIAN_MISS,
+                LARGEST_DRIFT);
 }
 
 /*

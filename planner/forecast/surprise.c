@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "planner/numeric.h"
 
 enum { FEWEST_HOURS = 12 };
 /* An hour of the day's own misses count this much against those of all hours. */
@@ -100,8 +101,7 @@ static void measure_errors(Surprises *surprises, const Backtest *backtest)
         total += actual;
     }
     surprises->error = total > 0 ? missed / total : 0;
-    /* The median miss of a normal variable is 0.6745 of its standard deviation. */
-    surprises->daily_sigma = fmin(known_or(median(daily, days), 0) / 0.6745, 1);
+    surprises->daily_sigma = fmin(known_or(median(daily, days), 0) / NORMAL_MEDIAN_MISS, 1);
 }
 
 /* What a 90% interval costs in width and in misses: Winkler's score. */

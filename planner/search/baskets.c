@@ -11,7 +11,7 @@ enum { MOST_LISTED = 2000 };
  */
 static const double usable_shares[] = {0.96, 0.9, 0.99, 0.82, 0.7, 0.55};
 
-static Indices basket_of(const Schedule *schedule)
+Indices basket_of(const Schedule *schedule)
 {
     Indices basket = {0};
     for (size_t i = 0; i < schedule->purchase_count; i++)

@@ -3,6 +3,9 @@
 
 #include "planner/advisor/schedule.h"
 
+/* The items that it buys. */
+Indices basket_of(const Schedule *schedule);
+
 /* Starts as {0}. */
 typedef struct {
     Indices *items;

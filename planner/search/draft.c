@@ -323,8 +323,7 @@ static Place place_of(const Draft *draft, const Indices *basket, size_t index)
         size_t item = basket->items[index - owned];
         place.hardware = owned + item;
         place.is_bought = true;
-        place.ready = grid_cell_from(grid, problem->window.start +
-                                               item_lead_time(&problem->site->catalog[item]));
+        place.ready = grid_cell_from(grid, item_ready_time(problem, item));
     }
     return place;
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "planner/search/baskets.h"
 #include "planner/search/proposals.h"
 
 /* Temperatures, as shares of what a unit's place is worth. Results differ little within a factor
@@ -107,8 +108,7 @@ Entrant entrant_of_schedule(const Board *board, const Schedule *schedule)
 {
     const Grid *grid = &board->grid;
     Entrant entrant = entrant_make(board);
-    for (size_t i = 0; i < schedule->purchase_count; i++)
-        PUSH(entrant.basket.items, entrant.basket.count, schedule->purchases[i].item);
+    entrant.basket = basket_of(schedule);
     for (size_t i = 0; i < schedule->move_count; i++) {
         const Move *move = &schedule->moves[i];
         int unit = board->unit_of[move->tenant];
@@ -123,30 +123,10 @@ Entrant entrant_of_schedule(const Board *board, const Schedule *schedule)
 
 Entrant entrant_with_basket(const Board *board, const Entrant *from, const Indices *basket)
 {
-    int owned = (int)board->problem->site->pool_count;
     Entrant entrant = entrant_make(board);
     entrant.basket =
         (Indices){copy_items(basket->items, basket->count, sizeof(size_t)), basket->count};
-    AUTO_FREE int *pools = NEW(int, from->basket.count);
-    AUTO_FREE bool *taken = NEW(bool, basket->count + 1);
-    for (size_t old = 0; old < from->basket.count; old++) {
-        size_t match = 0;
-        while (match < basket->count &&
-               (taken[match] || basket->items[match] != from->basket.items[old]))
-            match++;
-        taken[match] = true;
-        pools[old] = match < basket->count ? owned + (int)match : -1;
-    }
-    for (int unit = 0; unit < board->unit_count; unit++) {
-        Route *route = &entrant.routes[unit];
-        for (int i = 0; i < from->routes[unit].count; i++) {
-            Hop hop = from->routes[unit].hops[i];
-            hop.pool = hop.pool < owned ? hop.pool : pools[hop.pool - owned];
-            if (hop.pool >= 0)
-                route_insert(route, route->count, hop);
-        }
-        route_tidy(route, board->units[unit].home);
-    }
+    memcpy(entrant.routes, from->routes, (size_t)board->unit_count * sizeof(Route));
     return entrant;
 }
 

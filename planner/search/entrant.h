@@ -14,7 +14,7 @@ typedef struct {
 
 /* As near to the schedule as the grid allows. */
 Entrant entrant_of_schedule(const Board *board, const Schedule *schedule);
-/* With another basket, and without the hops to pools that are not in that. */
+/* The same routes, with a basket that begins with its own. */
 Entrant entrant_with_basket(const Board *board, const Entrant *from, const Indices *basket);
 Schedule entrant_schedule(const Board *board, const Entrant *entrant);
 void entrant_free(Entrant *entrant);

@@ -57,7 +57,7 @@ static void cost_crowd(Table *table, int pool, size_t crowd)
     Time ready = table->board->grid.times[table->draft->places[pool].ready];
     double *losses = &table->losses[((size_t)pool * table->crowds + crowd) * table->slots];
     for (size_t slot = 0; slot < table->slots; slot++) {
-        Span span = {slot_start(problem, slot), slot_start(problem, slot + 1)};
+        Span span = slot_span(problem, slot);
         scene_load(&scene, slot, 0);
         losses[slot] = is_legal && (!crowd || span.start >= ready) ? ration(&scene) * hours_in(span)
                                                                    : INFINITY;

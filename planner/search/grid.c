@@ -40,12 +40,6 @@ static void add_short_cells(const Problem *problem, Time from, double length, do
     }
 }
 
-static int by_time(const void *left, const void *right)
-{
-    Time a = *(const Time *)left, b = *(const Time *)right;
-    return (a > b) - (a < b);
-}
-
 static Times list_cuts(const Problem *problem)
 {
     Times times = {0};
@@ -57,14 +51,14 @@ static Times list_cuts(const Problem *problem)
     add_short_cells(problem, openings_next(problem, problem->window.start), copy_s,
                     LENGTHENING_AT_START, &times);
     for (size_t i = 0; i < size_min(problem->site->catalog_count, MOST_DELIVERIES); i++) {
-        Time ready = problem->window.start + item_lead_time(&problem->site->catalog[i]);
+        Time ready = item_ready_time(problem, i);
         if (!rules_allow_purchase(&(Schedule){.problem = problem}, i))
             continue;
         PUSH(times.items, times.count, ready);
         add_short_cells(problem, ready, LENGTHENING_AT_DELIVERY * copy_s, LENGTHENING_AT_DELIVERY,
                         &times);
     }
-    qsort(times.items, times.count, sizeof(Time), by_time);
+    qsort(times.items, times.count, sizeof(Time), compare_times);
     return times;
 }
 

@@ -6,9 +6,6 @@
 #include "planner/advisor/review.h"
 #include "planner/advisor/rules.h"
 
-/* Of equal choices the first stands, so a copy takes half a pool only where that gains. */
-static const double speeds[] = {0.25, MOST_COPY_SHARE, 0.1, 0.03};
-
 /*
  * A copy that lies within the old one holds space on neither pool for longer, so only its bandwidth
  * and its own start need checking.
@@ -34,8 +31,8 @@ static void shorten(Search *search, Schedule *schedule, size_t index)
     Move best = old;
     double slack = 1e-9 * search->problem->max_utility;
     double least = loss_with(search, schedule, index, old) + 2 * slack;
-    for (size_t i = 0; i < 2 * COUNT_OF(speeds) && least > slack; i++) {
-        Move trial = move_at_speed(schedule, old, speeds[i / 2], old.copy.start);
+    for (size_t i = 0; i < 2 * COPY_SPEEDS && least > slack; i++) {
+        Move trial = move_at_speed(schedule, old, copy_speeds[i / 2], old.copy.start);
         /* A group starts as one. */
         if (i % 2 && !tenant_moves_alone(&search->problem->tenants[old.tenant]))
             continue;
