@@ -121,7 +121,10 @@ bool read_automation(Document *document, Node *node, void *into)
         {"missed_for", read_period_or_never, offsetof(Automation, missed_for), false},
         {"lease", read_lease, offsetof(Automation, lease), false},
         {0}};
-    return read_mapping(document, node, "the automation", keys, into);
+    if (!read_mapping(document, node, "the automation", keys, into))
+        return false;
+    ((Automation *)into)->states_max_moves = mapping_value(document, node, "max_moves") != NULL;
+    return true;
 }
 
 void automation_free(Automation *automation)

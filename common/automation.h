@@ -20,6 +20,7 @@ typedef struct {
     size_t window_count;
     char *time_zone; /* of the windows; NULL is UTC */
     double max_moves;
+    bool states_max_moves;         /* only then do plans count it */
     Time replan_every, missed_for; /* 0 is never */
     Time lease;
 } Automation;

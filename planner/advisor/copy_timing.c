@@ -29,11 +29,12 @@ Move move_at_speed(const Schedule *schedule, Move move, double share, Time start
 static Time next_copy_end(const Schedule *schedule, const Move *move)
 {
     Time next = END_OF_TIME;
+    bool take_turns = isfinite(rules_most_copies(schedule->problem));
     for (size_t i = 0; i < schedule->move_count; i++) {
         const Move *other = &schedule->moves[i];
         bool shares_a_pool = other->from == move->from || other->from == move->to ||
                              other->to == move->from || other->to == move->to;
-        if (shares_a_pool && other->copy.end > move->copy.start)
+        if ((shares_a_pool || take_turns) && other->copy.end > move->copy.start)
             next = time_min(next, other->copy.end);
     }
     return next;

@@ -8,7 +8,7 @@ extern const double copy_speeds[COPY_SPEEDS]; /* the shares of bandwidth that ar
 
 /* The move at a share of the slower pool's bandwidth, from `start`. */
 Move move_at_speed(const Schedule *schedule, Move move, double share, Time start);
-/* Delays the move until both pools have the bandwidth. False if it then ends after `deadline`. */
+/* Delays the move until rules_allow_copy. False if it then ends after `deadline`. */
 bool move_wait_for_bandwidth(const Schedule *schedule, Move *move, Time deadline);
 
 /*

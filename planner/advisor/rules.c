@@ -105,9 +105,37 @@ static bool has_bandwidth(const Schedule *schedule, size_t pool, const Move *mov
     return room >= 0;
 }
 
+double rules_most_copies(const Problem *problem)
+{
+    const Automation *automation = &problem->site->automation;
+    return automation->states_max_moves ? automation->max_moves : INFINITY;
+}
+
+/* A move with no speed is being retimed, and does not count. */
+static bool allows_more_copies(const Schedule *schedule, Time time, double more)
+{
+    double most = rules_most_copies(schedule->problem);
+    for (size_t i = 0; isfinite(most) && i < schedule->move_count; i++) {
+        const Move *move = &schedule->moves[i];
+        more += move->bytes_per_second > 0 && move->copy.start <= time && time < move->copy.end;
+    }
+    return more <= most;
+}
+
+static bool has_turn(const Schedule *schedule, Span copy)
+{
+    for (size_t i = 0; i < schedule->move_count; i++) {
+        Time start = schedule->moves[i].copy.start;
+        if (copy.start < start && start < copy.end && !allows_more_copies(schedule, start, 1))
+            return false;
+    }
+    return allows_more_copies(schedule, copy.start, 1);
+}
+
 bool rules_allow_copy(const Schedule *schedule, const Move *move)
 {
-    return has_bandwidth(schedule, move->from, move) && has_bandwidth(schedule, move->to, move);
+    return has_bandwidth(schedule, move->from, move) && has_bandwidth(schedule, move->to, move) &&
+           has_turn(schedule, move->copy);
 }
 
 bool rules_allow_purchase(const Schedule *schedule, size_t item)
@@ -168,7 +196,7 @@ bool rules_allow_move(const Schedule *schedule, size_t index)
                tenant_bytes(schedule->problem, tenant, start) &&
            copying_at(schedule, move->from, start) <= copy_room(schedule, move->from) &&
            copying_at(schedule, move->to, start) <= copy_room(schedule, move->to) &&
-           arrival_is_legal(schedule, move);
+           allows_more_copies(schedule, start, 0) && arrival_is_legal(schedule, move);
 }
 
 size_t rules_parted_from(const Schedule *schedule, size_t tenant)

@@ -11,7 +11,9 @@
  * there is none.
  */
 Time rules_earliest_arrival(const Schedule *schedule, size_t tenant, size_t pool);
-/* Whether both pools have the bandwidth for one more copy. */
+/* The most copies that may run at once, over the whole site; or INFINITY. */
+double rules_most_copies(const Problem *problem);
+/* Whether both pools have the bandwidth for one more copy, and the site allows one more. */
 bool rules_allow_copy(const Schedule *schedule, const Move *move);
 bool rules_allow_purchase(const Schedule *schedule, size_t item);
 /* Whether one of the schedule's moves may start when it does. */

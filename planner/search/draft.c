@@ -293,6 +293,47 @@ static bool settle(Draft *draft, const Change *changes, int count, double rise, 
     return holds;
 }
 
+/* The tenants that would be being copied in that cell. */
+static size_t copies_in(const Draft *draft, const Change *changes, int count, int cell)
+{
+    size_t copies = 0;
+    for (int unit = 0; unit < draft->board->unit_count; unit++) {
+        const Route *route = &draft->routes[unit];
+        for (int i = 0; i < count; i++)
+            route = changes[i].unit == unit ? &changes[i].route : route;
+        for (const Hop *hop = route->hops; hop < route->hops + route->count; hop++)
+            if (hop->start <= cell && cell < hop->end)
+                copies += draft->board->units[unit].tenants.count;
+    }
+    return copies;
+}
+
+static bool begins_among_too_many(const Draft *draft, const Change *changes, int count,
+                                  const Route *route)
+{
+    for (int i = 0; i < route->count; i++)
+        if ((double)copies_in(draft, changes, count, route->hops[i].start) >
+            rules_most_copies(draft->board->problem))
+            return true;
+    return false;
+}
+
+/* Copies are at their most when one of them begins. */
+static bool takes_turns(Draft *draft, const Change *changes, int count)
+{
+    if (isinf(rules_most_copies(draft->board->problem)))
+        return true;
+    for (int i = 0; i < count; i++)
+        if (begins_among_too_many(draft, changes, count, &changes[i].route))
+            return false;
+    for (int unit = 0; unit < draft->board->unit_count; unit++) {
+        draft->work += 1 + draft->routes[unit].count * draft->board->unit_count;
+        if (begins_among_too_many(draft, changes, count, &draft->routes[unit]))
+            return false;
+    }
+    return true;
+}
+
 bool draft_try(Draft *draft, const Change *changes, int count, double most)
 {
     double rise = 0;
@@ -300,6 +341,8 @@ bool draft_try(Draft *draft, const Change *changes, int count, double most)
     for (int i = 0; i < count; i++)
         if (!is_sound(draft, &changes[i]))
             return false;
+    if (!takes_turns(draft, changes, count))
+        return false;
     for (const Change *change = changes; change < changes + count; change++) {
         rise += route_charge(draft, change->unit, &change->route) -
                 route_charge(draft, change->unit, &draft->routes[change->unit]);

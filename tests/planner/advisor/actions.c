@@ -16,6 +16,21 @@ Test(actions, a_healthy_site_gets_nothing_to_do_and_its_nearest_risk)
                      "q is 75% busy on 6 Jan 00:00, when b sees 8 ms against its 10 ms goal.");
 }
 
+Test(actions, copies_between_unrelated_pools_overlap_unless_the_site_states_max_moves)
+{
+    static const char site[] =
+        "%s" TWO_POOLS "- {name: r, capacity: 1TB, " SPEC "}\n- {name: s, capacity: 1TB, " SPEC
+        "}\n" CROWD TENANT("held", "q", "1", "size: 10GB, pinned: true, " STEADY("600"))
+            TENANT("loose", "q", "1", "size: 90GB, " STEADY("600"));
+    for (int is_stated = 0; is_stated < 2; is_stated++) {
+        AUTO(plan_free) Plan plan = plan_of(site, is_stated ? "automation: {max_moves: 1}\n" : "");
+        const Action *one = find_action(&plan, ACTION_MIGRATE, "free"),
+                     *other = find_action(&plan, ACTION_MIGRATE, "loose");
+        cr_assert(one && other);
+        cr_assert_eq(one->end <= other->start || other->end <= one->start, is_stated);
+    }
+}
+
 Test(actions, a_move_relieves_a_pool_and_names_the_next_best)
 {
     AUTO(plan_free)

@@ -171,6 +171,15 @@ static double total_loss(const Site *site, const Plan *plan, const char *label)
     return loss;
 }
 
+static void check_turns(const Site *site, const Plan *plan, Time time, const char *label)
+{
+    double copies = 0;
+    for (const Action *move = plan->actions; move < plan->actions + plan->action_count; move++)
+        copies += move->kind == ACTION_MIGRATE && move->start <= time && time < move->end;
+    cr_assert(!site->automation.states_max_moves || copies <= site->automation.max_moves,
+              "%s: %g copies at once", label, copies);
+}
+
 void audit_plan(const Site *site, const Plan *plan, const char *label)
 {
     double prices = 0, spend = 0, slack = 1e-6 * plan->max_utility;
@@ -183,6 +192,7 @@ void audit_plan(const Site *site, const Plan *plan, const char *label)
         cr_assert(action->kind != ACTION_MIGRATE ||
                       !change_window_wait(&site->automation, action->start),
                   "%s: outside the change windows", label);
+        check_turns(site, plan, action->start, label);
         if (action->kind != ACTION_PROVISION)
             continue;
         const CatalogItem *item = item_of(site, action);

@@ -59,6 +59,8 @@ static char *random_site(unsigned seed)
     bool has_rules = seed > SITES / 2;
     if (has_rules && seed % 2)
         buffer_add(&text, "automation: {change_windows: [{from: '21:30', to: '04:00'}]}\n");
+    else if (seed % 3 == 0)
+        buffer_format(&text, "automation: {max_moves: %u}\n", 1 + seed % 4 / 3);
     buffer_add(&text, "workloads:\n");
     for (int i = 0; i < WORKLOADS; i++)
         used_gib[i % POOLS] += add_workload(&text, &random, i, has_rules);
