@@ -62,7 +62,7 @@ static void comment_on_goal(json_t *entry, const Sketch *sketch, const SketchedW
     else if (workload->basis == GOAL_GUESSED)
         comment_add(entry,
                     "It takes %s beside the load of %s, and was never seen without it. Guess: a "
-                    "goal well below that, the rate that its outstanding requests would reach "
+                    "goal below that, the rate that its outstanding requests would reach "
                     "there, and that it matters more.",
                     duration_phrase(own->crowded.latency_s).text, others);
     else if (workload->basis == GOAL_AS_TODAY)

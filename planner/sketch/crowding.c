@@ -1,9 +1,11 @@
 #include "planner/sketch/crowding.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "planner/model/workload.h"
 
 /* The longest queue, but for strays; and the shares of it that are crowded, and calm. */
 #define LONGEST_QUANTILE 0.998
@@ -18,6 +20,10 @@
 #define DEEP_QUEUE 3.5
 #define SLOW_S 0.002
 #define LEAST_SLOWDOWN 1.6
+/* Of the most blame that anyone has. */
+#define NOISY_SHARE 0.6
+/* With fewer requests outstanding, a workload is idle too often to be anyone's trouble. */
+#define BUSY 0.75
 /* One sample alone may be a stall, or straddle the moment at which a neighbour began. */
 enum { FEWEST_MOMENTS = 2, MOST_MOMENTS = 20000 };
 
@@ -28,9 +34,7 @@ static double outstanding_of(const Sample *sample)
 
 static double work_of(const Sample *sample)
 {
-    return sample->iops + (known_or(sample->read_bytes_per_second, 0) +
-                           known_or(sample->write_bytes_per_second, 0)) /
-                              BYTES_OF_A_REQUEST;
+    return sample->iops * (1 + sample_mix(sample, &default_io_mix).size_bytes / BYTES_OF_A_REQUEST);
 }
 
 typedef struct {
@@ -73,7 +77,8 @@ static void measure(const Moments *moments, Crowding *crowding)
         Neighbour *neighbour = &crowding->neighbours[run];
         neighbour->crowded =
             conduct_of(moments, run, queues, (Lengths){CROWDED_SHARE * longest, INFINITY});
-        neighbour->calm = conduct_of(moments, run, queues, (Lengths){0, CALM_SHARE * longest});
+        neighbour->calm =
+            conduct_of(moments, run, queues, (Lengths){DBL_MIN, CALM_SHARE * longest});
         crowding->has_calm |= !isnan(neighbour->calm.latency_s);
         crowding->calm_work += neighbour->calm.work;
         all->iops += neighbour->crowded.iops;
@@ -83,38 +88,39 @@ static void measure(const Moments *moments, Crowding *crowding)
     all->latency_s = all->outstanding / all->iops;
 }
 
-/* Those that add the most work when the pool is crowded; or, with no `by_rise`, that do the most.
- */
-static bool mark_noisy(Crowding *crowding, bool by_rise)
+/* How much of the crowding is its doing. A large request in the queue counts as several. */
+static double blame_of(const Neighbour *neighbour, bool has_calm)
 {
-    AUTO_FREE double *works = NEW(double, crowding->count);
-    double most = 0, outstanding = 0;
-    for (size_t i = 0; i < crowding->count; i++) {
-        const Neighbour *neighbour = &crowding->neighbours[i];
-        works[i] = neighbour->crowded.work - (by_rise ? neighbour->calm.work : 0);
-        most = fmax(most, works[i]);
-    }
-    for (size_t i = 0; i < crowding->count; i++) {
-        Neighbour *neighbour = &crowding->neighbours[i];
-        neighbour->is_noisy = works[i] > 0.6 * most;
-        outstanding += neighbour->is_noisy ? neighbour->crowded.outstanding : 0;
-    }
-    return by_rise ? most >= LEAST_RISE * crowding->crowded.work : outstanding >= DEEP_QUEUE;
+    const Conduct *crowded = &neighbour->crowded;
+    return has_calm ? crowded->work - neighbour->calm.work
+                    : known_or(crowded->outstanding * crowded->work / crowded->iops, 0);
 }
 
-static bool mark_hurt(Crowding *crowding)
+static bool is_slowed(const Crowding *crowding, const Neighbour *neighbour)
 {
-    bool any = false;
+    /* With no calm to compare with, it must at least have waited for other requests. */
+    return neighbour->crowded.latency_s >= known_or(LEAST_SLOWDOWN * neighbour->calm.latency_s,
+                                                    fmax(2 / crowding->crowded.iops, SLOW_S));
+}
+
+/* False if there is no one of each kind, as where all are busy alike. */
+static bool take_sides(Crowding *crowding)
+{
+    double most = 0, outstanding = 0;
+    bool is_anyone_hurt = false;
+    for (size_t i = 0; i < crowding->count; i++)
+        most = fmax(most, blame_of(&crowding->neighbours[i], crowding->has_calm));
     for (size_t i = 0; i < crowding->count; i++) {
         Neighbour *neighbour = &crowding->neighbours[i];
-        /* With no calm to compare with, it must at least have waited for other requests. */
-        double harmless_s = isnan(neighbour->calm.latency_s)
-                                ? fmax(2 / crowding->crowded.iops, SLOW_S)
-                                : LEAST_SLOWDOWN * neighbour->calm.latency_s;
-        neighbour->is_hurt = !neighbour->is_noisy && neighbour->crowded.latency_s >= harmless_s;
-        any |= neighbour->is_hurt;
+        bool is_to_blame = blame_of(neighbour, crowding->has_calm) > NOISY_SHARE * most;
+        neighbour->is_noisy = is_to_blame && neighbour->crowded.outstanding >= BUSY;
+        neighbour->is_hurt = !is_to_blame && is_slowed(crowding, neighbour);
+        outstanding += neighbour->is_noisy ? neighbour->crowded.outstanding : 0;
+        is_anyone_hurt |= neighbour->is_hurt;
     }
-    return any;
+    return is_anyone_hurt &&
+           (crowding->has_calm ? outstanding > 0 && most >= LEAST_RISE * crowding->crowded.work
+                               : outstanding >= DEEP_QUEUE);
 }
 
 Crowding crowding_find(const SampleRun *runs, size_t count)
@@ -123,13 +129,13 @@ Crowding crowding_find(const SampleRun *runs, size_t count)
     Crowding crowding = {.neighbours = NEW(Neighbour, count), .count = count};
     measure(&moments, &crowding);
     if (crowding.crowded.outstanding >= SHORTEST_QUEUE && crowding.has_calm &&
-        mark_noisy(&crowding, true) && mark_hurt(&crowding))
+        take_sides(&crowding))
         return crowding;
     /* A queue that swings while no one comes or goes says nothing of what calm would be. */
     crowding.has_calm = false;
     for (size_t i = 0; i < count; i++)
         crowding.neighbours[i].calm.latency_s = NAN;
-    if (mark_noisy(&crowding, false) && mark_hurt(&crowding))
+    if (take_sides(&crowding))
         return crowding;
     for (size_t i = 0; i < count; i++)
         crowding.neighbours[i].is_noisy = crowding.neighbours[i].is_hurt = false;

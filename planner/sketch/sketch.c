@@ -13,8 +13,9 @@
 #define MOST_OF_CROWDED 0.7
 #define LEAST_ABOVE_IDLE 1.5
 #define LEAST_GOAL_S 0.001
-/* The most of a crowded pool that those who are hurt are guessed to want. */
-#define GUESSED_SHARE 0.5
+#define PLANNED_SHARE 0.9 /* of a goal, with the default margin */
+#define LEFT_TO_OTHERS 0.3
+#define LOOSENING 1.05
 /* A client that waits for each answer can fill a pool alone, and yet the pool has a latency. */
 #define MOST_CALM_WORK 0.85
 
@@ -71,37 +72,47 @@ static void add_workload(Sketch *sketch, const SampleSet *samples, SampleRun run
     sketch->start = time_min(sketch->start, run.items->time);
 }
 
-/*
- * The pool was never seen calm. It is taken to serve one request at a time, and to have been full.
- * The goal is halfway, in logarithms, between that and what was seen.
- */
-static void guess_goal(SketchedWorkload *workload, const SketchedPool *pool, size_t hurt_count)
+/* Whether the pool could serve it at that goal, and leave the others a share of what they had. */
+static bool is_within_reach(const Neighbour *own, const SketchedPool *pool, double goal_s)
 {
-    const Conduct *own = &workload->neighbour.crowded;
-    double most_iops =
-        GUESSED_SHARE / (double)hurt_count * pool->crowded.work * own->iops / own->work;
-    double halfway_s =
-        fmin(sqrt(pool->crowded.latency_s / pool->crowded.iops), MOST_OF_CROWDED * own->latency_s);
-    workload->basis = GOAL_GUESSED;
-    workload->goal_s = fmax(halfway_s, own->outstanding / fmax(most_iops, own->iops));
-    workload->goal_iops = round_up(own->outstanding / workload->goal_s);
+    const Conduct *crowded = &own->crowded;
+    double planned_s = PLANNED_SHARE * goal_s, iops = crowded->outstanding / planned_s;
+    if (!isnan(own->calm.latency_s))
+        iops = fmin(iops, fmax(own->calm.iops, crowded->iops));
+    double work = iops * crowded->work / crowded->iops +
+                  LEFT_TO_OTHERS * (pool->crowded.work - crowded->work);
+    return work <= (1 - pool->spec.latency_s / planned_s) * pool->spec.read_iops;
 }
 
-static void suggest_goal(SketchedWorkload *workload, const SketchedPool *pool, size_t hurt_count)
+/* Halfway, in logarithms, between its crowded latency and a calm one, or else one request's time.
+ */
+static double goal_for_hurt(const Neighbour *own, const SketchedPool *pool)
+{
+    double calm_s = own->calm.latency_s, crowded_s = own->crowded.latency_s;
+    double goal_s = isnan(calm_s) ? fmin(sqrt(pool->crowded.latency_s / pool->crowded.iops),
+                                         MOST_OF_CROWDED * crowded_s)
+                                  : fmin(sqrt(calm_s * crowded_s), MOST_ABOVE_CALM * calm_s);
+    while (pool->spec.given && goal_s * LOOSENING < crowded_s &&
+           !is_within_reach(own, pool, goal_s))
+        goal_s *= LOOSENING;
+    return goal_s;
+}
+
+static void suggest_goal(SketchedWorkload *workload, const SketchedPool *pool)
 {
     const Neighbour *own = &workload->neighbour;
     if (own->is_noisy) {
         workload->basis = GOAL_NOISY;
-    } else if (own->is_hurt && isnan(own->calm.latency_s)) {
-        guess_goal(workload, pool, hurt_count);
     } else if (own->is_hurt) {
-        workload->basis = GOAL_FROM_CALM;
-        workload->goal_s = fmin(MOST_ABOVE_CALM * own->calm.latency_s,
-                                sqrt(own->calm.latency_s * own->crowded.latency_s));
+        workload->basis = isnan(own->calm.latency_s) ? GOAL_GUESSED : GOAL_FROM_CALM;
+        workload->goal_s = goal_for_hurt(own, pool);
     } else if (!isnan(workload->high_s)) {
         workload->basis = GOAL_AS_TODAY;
         workload->goal_s = fmax(ROOM_ABOVE_WORST * workload->high_s, LEAST_GOAL_S);
     }
+    if (workload->basis == GOAL_GUESSED)
+        workload->goal_iops =
+            round_up(fmax(own->crowded.outstanding / workload->goal_s, workload->peak_iops));
     workload->goal_s = round_up(workload->goal_s);
 }
 
@@ -136,18 +147,18 @@ static void suggest_goals(Sketch *sketch, SketchedPool *pool)
     for (size_t i = 0; i < residents->count; i++)
         runs[i] = sketch->workloads[residents->items[i]].run;
     AUTO(crowding_free) Crowding crowding = crowding_find(runs, residents->count);
-    size_t hurt_count = 0;
+    bool is_anyone_hurt = false;
     for (size_t i = 0; i < residents->count; i++)
-        hurt_count += crowding.neighbours[i].is_hurt;
+        is_anyone_hurt |= crowding.neighbours[i].is_hurt;
     pool->crowded = crowding.crowded;
     pool->has_calm = crowding.has_calm;
-    if (hurt_count && (sketch->is_short || !crowding.has_calm))
+    if (is_anyone_hurt && (sketch->is_short || !crowding.has_calm))
         pool->spec = spec_through(&crowding);
     for (size_t i = 0; i < residents->count; i++) {
         SketchedWorkload *workload = &sketch->workloads[residents->items[i]];
         workload->neighbour = crowding.neighbours[i];
         measure_workload(workload, sketch->is_short);
-        suggest_goal(workload, pool, hurt_count);
+        suggest_goal(workload, pool);
     }
 }
 

@@ -165,3 +165,28 @@ Test(init, what_cannot_make_a_site_is_refused_and_no_file_is_overwritten)
                                                  "pools: [{name: p}]\nworkloads: []\n");
     assert_refused(HEADROOM("plan", site), 2, "site.yaml: history has no option \"--budget\"");
 }
+
+/* Of 40 s, each is busy for the last 20. */
+static const char *two_loads(const char *calm_a, const char *calm_b, const char *a, const char *b)
+{
+    AUTO(buffer_free) Buffer csv = {0};
+    buffer_add(&csv, HEADER);
+    for (Time i = 0; i < 40; i++)
+        buffer_format(&csv, "%1$s,a,%2$s\n%1$s,b,%3$s\n", time_rfc3339(RECORDED_AT + i).text,
+                      i < 20 ? calm_a : a, i < 20 ? calm_b : b);
+    return site_from(HEADROOM("init", scratch_file("two.csv", csv.data), "--pool", "disk=*"));
+}
+
+Test(init, a_victim_that_could_fill_the_pool_alone_is_not_throttled_with_its_neighbour)
+{
+    const char *plan = output_of(HEADROOM("plan", two_loads("1000,4", "0,", "444,9", "556,57")));
+    assert_contains(plan, "throttle b");
+    assert_lacks(plan, "throttle a");
+}
+
+Test(init, of_workloads_that_are_busy_alike_none_is_noisy)
+{
+    const char *site = two_loads("20,5", "20,5", "110,40", "130,40");
+    assert_lacks(text_in(site), "Noisy");
+    assert_prints(HEADROOM("plan", site), "Nothing to do");
+}
