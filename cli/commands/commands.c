@@ -3,7 +3,7 @@
 /* In the order of an administrator's day, which is the order of `headroom --help`. */
 /* clang-format off */
 const Command *const commands[] = {
-    &apply_command, &import_command, &status_command, &top_command, &report_command,
+    &init_command, &apply_command, &import_command, &status_command, &top_command, &report_command,
     &plan_command, &compare_command, &place_command,
     &plans_command, &show_command, &approve_command, &reject_command, &cancel_command,
     &forecast_command, &model_command, &calibrate_command, &simulate_command,
