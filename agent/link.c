@@ -10,7 +10,7 @@ enum { SAMPLES_TIMEOUT_S = 60 };
 bool link_open(Link *link, const Settings *settings, const atomic_bool *stop, Error *error)
 {
     *link = (Link){settings->server, NEW(ServerMemory, 1), token_read(settings->token_file, error),
-                   stop};
+                   stop, settings->ca_file};
     return link->token || hint(error, "\"headroom enroll HOST\" prints a token for this file");
 }
 
@@ -31,7 +31,8 @@ json_t *link_ask(const Link *link, const char *path, const char *body, long time
                            .body = body,
                            .body_length = body ? strlen(body) : 0,
                            .timeout_s = timeout_s,
-                           .stop = link->stop};
+                           .stop = link->stop,
+                           .ca_file = link->ca_file};
     if (!servers_send(link->servers, link->memory, &request, true, reply, error))
         return NULL;
     long status = reply->http.status;

@@ -10,6 +10,7 @@ typedef struct {
     ServerMemory *memory;
     char *token;
     const atomic_bool *stop; /* may be NULL */
+    const char *ca_file;
 } Link;
 
 bool link_open(Link *link, const Settings *settings, const atomic_bool *stop, Error *error);

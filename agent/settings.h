@@ -29,7 +29,7 @@ typedef struct {
 
 typedef struct {
     char *server; /* or a list of them */
-    char *token_file, *state_dir;
+    char *token_file, *ca_file, *state_dir;
     char *peer_address; /* where other agents reach this one, or NULL */
     Time interval;
     double spool_bytes;

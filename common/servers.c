@@ -76,7 +76,11 @@ static bool ask_health(const Attempt *attempt, const char *method, const atomic_
                        HttpReply *reply, Error *error)
 {
     AUTO_FREE char *url = format_text("%s/healthz", attempt->server);
-    HttpRequest probe = {.method = method, .url = url, .timeout_s = PROBE_TIMEOUT_S, .stop = stop};
+    HttpRequest probe = {.method = method,
+                         .url = url,
+                         .timeout_s = PROBE_TIMEOUT_S,
+                         .stop = stop,
+                         .ca_file = attempt->request->ca_file};
     if (!http_send(&probe, reply, error))
         return false;
     *attempt->heard_s = monotonic_seconds();

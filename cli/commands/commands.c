@@ -3,12 +3,13 @@
 /* In the order of an administrator's day, which is the order of `headroom --help`. */
 /* clang-format off */
 const Command *const commands[] = {
-    &apply_command, &import_command, &status_command, &report_command,
+    &init_command, &apply_command, &import_command, &status_command, &top_command, &report_command,
     &plan_command, &compare_command, &place_command,
     &plans_command, &show_command, &approve_command, &reject_command, &cancel_command,
     &forecast_command, &model_command, &calibrate_command, &simulate_command,
     &enroll_command, &agents_command, &revoke_command, &control_command, &why_command,
     &pause_command, &resume_command, &confirm_command, &speed_command, &audit_command,
+    &token_command,
     NULL,
 };
 /* clang-format on */
@@ -17,6 +18,7 @@ const Option shared_options[] = {
     {"json", NULL, "print the result as JSON"},
     {"server", "URL", "the server to ask (default: $HEADROOM_SERVER)"},
     {"token-file", "FILE", "the file with its token (default: $HEADROOM_TOKEN_FILE)"},
+    {"ca-file", "FILE", "trust only this for https (default: $HEADROOM_CA_FILE)"},
     {"help", NULL, "print this help"},
     {0},
 };
@@ -29,15 +31,3 @@ const Program headroom_program = {
     .commands = commands,
     .shared_options = shared_options,
 };
-
-bool one_format_at_most(const Arguments *arguments, Error *error)
-{
-    const char *chosen = NULL;
-    for (const char *const *format = (const char *const[]){"json", "csv", "html", NULL}; *format;
-         format++) {
-        if (chosen && argument(arguments, *format))
-            return bad_input(error, "--%s and --%s do not go together", chosen, *format);
-        chosen = argument(arguments, *format) ? *format : chosen;
-    }
-    return true;
-}

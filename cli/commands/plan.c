@@ -66,8 +66,7 @@ static bool run(const Arguments *arguments, Error *error)
                                                  argument(arguments, "budget"), error);
     AUTO(plan_free) Plan earlier = {0};
     bool has_earlier = argument(arguments, "earlier");
-    if (!request || !one_format_at_most(arguments, error) ||
-        (has_earlier && !read_earlier(arguments, &earlier, error)))
+    if (!request || (has_earlier && !read_earlier(arguments, &earlier, error)))
         return false;
     bool is_stored = !arguments->operand_count && !json_object_get(request, "what_if");
     if (!is_stored && argument(arguments, "html"))

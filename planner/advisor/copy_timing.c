@@ -5,7 +5,7 @@
 #include "planner/advisor/rules.h"
 
 /* Of equal choices the first stands, so a copy takes half a pool only where that gains. */
-static const double speeds[] = {0.25, MOST_COPY_SHARE, 0.1, 0.03};
+const double copy_speeds[COPY_SPEEDS] = {0.25, MOST_COPY_SHARE, 0.1, 0.03};
 
 enum { MOST_STARTS = 24 }; /* for each speed: a day of hours has a quiet one, if any does */
 
@@ -29,11 +29,12 @@ Move move_at_speed(const Schedule *schedule, Move move, double share, Time start
 static Time next_copy_end(const Schedule *schedule, const Move *move)
 {
     Time next = END_OF_TIME;
+    bool take_turns = isfinite(rules_most_copies(schedule->problem));
     for (size_t i = 0; i < schedule->move_count; i++) {
         const Move *other = &schedule->moves[i];
         bool shares_a_pool = other->from == move->from || other->from == move->to ||
                              other->to == move->from || other->to == move->to;
-        if (shares_a_pool && other->copy.end > move->copy.start)
+        if ((shares_a_pool || take_turns) && other->copy.end > move->copy.start)
             next = time_min(next, other->copy.end);
     }
     return next;
@@ -95,8 +96,8 @@ double move_choose_timing(Search *search, Schedule *schedule, const Outlook *out
     Time stride =
         time_ceil(time_min(HOUR, (starts.end - starts.start) / MOST_STARTS + 1), problem->step);
     double best = -INFINITY;
-    for (size_t speed = 0; speed < COUNT_OF(speeds); speed++) {
-        Move trial = move_at_speed(schedule, *move, speeds[speed], arrival);
+    for (size_t speed = 0; speed < COPY_SPEEDS; speed++) {
+        Move trial = move_at_speed(schedule, *move, copy_speeds[speed], arrival);
         move_start_at(problem, &trial, time_max(starts.start, 2 * arrival - trial.copy.end));
         for (int tries = 0; tries < MOST_STARTS; tries++) {
             if (!move_wait_for_bandwidth(schedule, &trial, outlook->horizon) ||

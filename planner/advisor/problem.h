@@ -76,6 +76,11 @@ typedef struct {
 bool problem_build(const Site *site, const SampleSet *history, const Models *models,
                    const PlanRequest *request, const Progress *progress, Problem *problem,
                    Error *error);
+/* To tell surges by: a history too short to forecast gives its mean, and not its busiest moments.
+ */
+bool problem_build_usual(const Site *site, const SampleSet *history, const Models *models,
+                         const PlanRequest *request, const Progress *progress, Problem *problem,
+                         Error *error);
 void problem_free(Problem *problem);
 Span problem_window(const Site *site, const PlanRequest *request);
 /* Sets `residents` and `max_utility` from the tenants. */
@@ -134,6 +139,11 @@ static inline size_t slot_at(const Problem *problem, Time time)
 static inline Time slot_start(const Problem *problem, size_t slot)
 {
     return time_min(problem->window.start + (Time)slot * problem->step, problem->window.end);
+}
+
+static inline Span slot_span(const Problem *problem, size_t slot)
+{
+    return (Span){slot_start(problem, slot), slot_start(problem, slot + 1)};
 }
 
 static inline double hours_in(Span span)
