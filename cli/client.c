@@ -5,10 +5,11 @@
 #include <unistd.h>
 
 #include "common/document.h"
-#include "common/http.h"
+#include "common/files.h"
 #include "common/memory.h"
 #include "common/names.h"
 #include "common/places.h"
+#include "common/servers.h"
 #include "common/textfile.h"
 
 /* Long enough for the largest import; planning is polled, so it needs none of this. */
@@ -27,7 +28,7 @@ static void settings_free(Settings *settings)
 
 static bool read_settings_file(Settings *settings, Error *error)
 {
-    static const Key keys[] = {{"server", read_text, offsetof(Settings, server), false},
+    static const Key keys[] = {{"server", read_servers, offsetof(Settings, server), false},
                                {"token_file", read_text, offsetof(Settings, token_file), false},
                                {"ca_file", read_text, offsetof(Settings, ca_file), false},
                                {0}};
@@ -60,17 +61,18 @@ static bool find_settings(const Arguments *arguments, Settings *settings, Error 
     override(&settings->token_file, argument(arguments, "token-file"), "HEADROOM_TOKEN_FILE",
              token_file);
     override(&settings->ca_file, argument(arguments, "ca-file"), "HEADROOM_CA_FILE", NULL);
-    return url_check(settings->server, error) || error_at(error, "the server");
+    return servers_check(&settings->server, error) || error_at(error, "the server");
 }
 
-static json_t *understand(const HttpReply *reply, const Settings *settings, Error *error)
+static json_t *understand(const ServerReply *from, const Settings *settings, Error *error)
 {
+    const HttpReply *reply = &from->http;
     AUTO_JSON json_t *json = json_parse(reply->body.data, reply->body.length, &(Error){0});
     const char *message = json_get_text(json, "error"), *advice = json_get_text(json, "hint");
     if (json && reply->status / 100 == 2)
         return json_incref(json);
     if (reply->status == 401) {
-        error_set(error, ERROR_FAILED, "the server at %s refused the token in %s", settings->server,
+        error_set(error, ERROR_FAILED, "the server at %s refused the token in %s", from->server,
                   settings->token_file);
         advice = "set HEADROOM_TOKEN_FILE to " TOKEN_FILE_NAME
                  " in the server's data folder, or to a token from \"headroom token create\"";
@@ -83,7 +85,7 @@ static json_t *understand(const HttpReply *reply, const Settings *settings, Erro
         advice = "import fewer files at a time";
     } else {
         error_set(error, ERROR_FAILED, "%s does not answer as a Headroom server does (HTTP %ld)",
-                  settings->server, reply->status);
+                  from->server, reply->status);
     }
     if (advice)
         error_set_hint(error, "%s", advice);
@@ -98,6 +100,25 @@ static const char *user_name(void)
     return name_check(name, &(Error){0}) ? name : NULL;
 }
 
+/* Whether it is harmless for a second server to do it too, and for the first to do it late. */
+static bool may_repeat(const char *method, const char *path)
+{
+    static const char *const verbs[] = {"approve", "reject", "cancel",
+                                        "what-if", "place",  "samples"};
+    bool may = text_equal(method, "GET");
+    for (size_t i = 0; i < COUNT_OF(verbs); i++)
+        may |= text_equal(path_name(path), verbs[i]);
+    return may;
+}
+
+static void explain_silence(Error *error)
+{
+    if (strstr(error->message, NOT_TRUSTED))
+        error_set_hint(error, "give its certificate, or that of its authority, with --ca-file");
+    else if (!*error->hint)
+        error_set(error, ERROR_FAILED, "%s; is headroomd running?", error->message);
+}
+
 static json_t *call(const Arguments *arguments, HttpRequest request, const char *path, Error *error)
 {
     AUTO(settings_free) Settings settings = {0};
@@ -107,7 +128,7 @@ static json_t *call(const Arguments *arguments, HttpRequest request, const char 
     Error no_token = {0};
     AUTO_FREE char *token = token_read(settings.token_file, &no_token);
     AUTO(buffer_free) Buffer url = {0};
-    buffer_format(&url, "%s/api/v1/%s", settings.server, path);
+    buffer_format(&url, "/api/v1/%s", path);
     if (text_equal(request.method, "POST")) {
         url_add_parameter(&url, "by", user_name());
         url_add_parameter(&url, "why", argument(arguments, "why"));
@@ -116,20 +137,15 @@ static json_t *call(const Arguments *arguments, HttpRequest request, const char 
     request.token = token;
     request.ca_file = settings.ca_file;
     request.timeout_s = TIMEOUT_S;
-    AUTO(http_reply_free) HttpReply reply = {0};
-    if (!http_send(&request, &reply, error)) {
-        Error cause = *error;
-        if (text_starts_with(cause.message, NOT_TRUSTED)) {
-            error_set_prefix(error, "the server at %s", settings.server);
-            error_set_hint(error, "give its certificate, or that of its authority, with --ca-file");
-            return NULL;
-        }
-        error_set(error, ERROR_FAILED, "cannot reach the server at %s (%s); is headroomd running?",
-                  settings.server, cause.message);
+    static ServerMemory memory; /* a command that polls stays with the server that answers */
+    AUTO(server_reply_free) ServerReply reply = {0};
+    if (!servers_send(settings.server, &memory, &request, may_repeat(request.method, path), &reply,
+                      error)) {
+        explain_silence(error);
         return NULL;
     }
     json_t *json = understand(&reply, &settings, error);
-    if (reply.status == 401 && !token)
+    if (reply.http.status == 401 && !token)
         memcpy(error->message, no_token.message, sizeof error->message);
     return json;
 }
