@@ -96,7 +96,7 @@ static void make_times(json_t *object, Time now)
             json_object_set_new(object, key, json_time(now + json_integer_value(value)));
 }
 
-const char *plan_propose(const Server *server, const char *actions)
+char *proposal_sql(const char *actions, Time now)
 {
     AUTO_FREE char *text =
         format_text("{'format': 1, 'start': 0, 'end': 3600, 'budget': 0, 'confident': true,"
@@ -106,7 +106,6 @@ const char *plan_propose(const Server *server, const char *actions)
         *quote = '"';
     AUTO_JSON json_t *plan = json_parse(text, strlen(text), &(Error){0});
     cr_assert(plan, "%s", text);
-    Time now = time(NULL);
     size_t index, at;
     json_t *action, *limit;
     make_times(plan, now);
@@ -117,15 +116,17 @@ const char *plan_propose(const Server *server, const char *actions)
             make_times(limit, now);
     }
     AUTO_FREE char *body = json_dumps(plan, 0);
-    return text_of(
-        "%s",
-        server_sql(server,
-                   text_of("INSERT INTO plans (state, site, layout, window_end, summary, body)"
-                           "    SELECT 'proposed', (SELECT max(id) FROM sites), layout,"
-                           "    (plan ->> 'end')::timestamptz, plan, plan"
-                           "    FROM automation, CAST('%s' AS json) plan RETURNING id",
-                           body))
-            .text);
+    return format_text("INSERT INTO plans (state, site, layout, window_end, summary, body)"
+                       "    SELECT 'proposed', (SELECT max(id) FROM sites), layout,"
+                       "    (plan ->> 'end')::timestamptz, plan, plan"
+                       "    FROM automation, CAST('%s' AS json) plan RETURNING id",
+                       body);
+}
+
+const char *plan_propose(const Server *server, const char *actions)
+{
+    AUTO_FREE char *sql = proposal_sql(actions, time(NULL));
+    return text_of("%s", server_sql(server, sql).text);
 }
 
 double sql_figure(const Server *server, const char *sql)

@@ -31,6 +31,7 @@ void plan_approve(const char *id);
  * of seconds from now. Gives its id.
  */
 const char *plan_propose(const Server *server, const char *actions);
+char *proposal_sql(const char *actions, Time now); /* what that runs, to be freed */
 
 double sql_figure(const Server *server, const char *sql); /* NaN for NULL */
 bool plan_is(const Server *server, const char *id, const char *state);

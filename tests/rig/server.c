@@ -91,7 +91,8 @@ const char *conninfo_of(const Server *server, const char *database)
 
 Phrase server_sql(const Server *server, const char *sql)
 {
-    AUTO(db_close) Db db = {.conninfo = conninfo_of(server, "postgres")};
+    AUTO(db_close)
+    Db db = {.conninfo = server->database ? server->database : conninfo_of(server, "postgres")};
     Error error;
     AUTO_ROWS PGresult *rows = db_open(&db, &error) ? db_query(&db, sql, NULL, 0, &error) : NULL;
     cr_assert(rows, "%s", error.message);
