@@ -2,12 +2,16 @@
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "actuators/hook.h"
 #include "common/files.h"
 #include "common/host/detach.h"
 #include "common/memory.h"
 #include "common/numbers.h"
+#include "common/threads.h"
+
+#define RETRY_S 1.0
 
 void errand_begin(Task *task, const Hook *hook, const char *webhook, const json_t *input)
 {
@@ -42,6 +46,18 @@ void errand_step(Task *task, bool stop)
                  "it was cut off, and may or may not have taken effect; check by hand");
 }
 
+/* On a full disk it waits for room, since nothing else knows how the hook ended. */
+static bool leave_result(const Task *task, const json_t *result, Error *error)
+{
+    AUTO_FREE char *path = task_side_path(task, "result");
+    while (!json_write_file(path, result, error)) {
+        if (access(task->path, F_OK) != 0)
+            return false;
+        sleep_seconds(RETRY_S);
+    }
+    return true;
+}
+
 bool errand_run(const char *record_path, Error *error)
 {
     AUTO(task_free) Task task = {0};
@@ -49,7 +65,6 @@ bool errand_run(const char *record_path, Error *error)
         return false;
     AUTO(hook_free) Hook hook = hook_from_json(json_object_get(task.record, "hook"));
     AUTO_FREE char *stop_path = task_side_path(&task, "stop");
-    AUTO_FREE char *result_path = task_side_path(&task, "result");
     AUTO(buffer_free) Buffer output = {0};
     const json_t *input = json_object_get(task.record, "input");
     const char *webhook = task_text(&task, "webhook");
@@ -68,5 +83,5 @@ bool errand_run(const char *record_path, Error *error)
                   : *said   ? said
                   : webhook ? "the webhook took it"
                             : "the hook did it");
-    return json_write_file(result_path, result, error);
+    return leave_result(&task, result, error);
 }

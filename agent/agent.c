@@ -102,7 +102,8 @@ static bool measure_if_due(Agent *agent)
     if (tick != agent->tick) {
         AUTO(buffer_free) Buffer rows = {0};
         host_sample(&agent->host, tick, &rows);
-        courier_add(&agent->courier, &rows);
+        if (!clock_has_given(&agent->clock, (double)tick))
+            courier_add(&agent->courier, &rows);
         agent->tick = tick;
     }
     return gauges_read(&agent->host, now);

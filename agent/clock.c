@@ -12,6 +12,25 @@ void clock_hear(Clock *clock, double server_s, double at_s)
         clock->server_offset_s = server_s - at_s;
 }
 
+/* The first reading is a jump from nowhere. */
+static void note_jump(Clock *clock, double from_s, double to_s)
+{
+    if (clock->since_s != 0) {
+        unsigned at = clock->jumps++ % STRETCHES_KEPT;
+        clock->stretches[at].from_s = clock->since_s;
+        clock->stretches[at].to_s = from_s;
+    }
+    clock->since_s = to_s;
+}
+
+bool clock_has_given(const Clock *clock, double time_s)
+{
+    for (size_t i = 0; i < STRETCHES_KEPT; i++)
+        if (time_s >= clock->stretches[i].from_s && time_s <= clock->stretches[i].to_s)
+            return true;
+    return false;
+}
+
 double clock_read(Clock *clock, double wall_s, double monotonic_s)
 {
     double offset_s = wall_s - monotonic_s, server_s = clock->server_offset_s;
@@ -21,6 +40,8 @@ double clock_read(Clock *clock, double wall_s, double monotonic_s)
         log_line("this host's clock has jumped by %.0f s, and the server's has not; samples keep "
                  "to the earlier time",
                  offset_s - clock->offset_s);
+    if (follows && fabs(offset_s - clock->offset_s) >= JUMP_S)
+        note_jump(clock, monotonic_s + clock->offset_s, wall_s);
     clock->is_apart = !follows;
     clock->offset_s = follows ? offset_s : clock->offset_s;
     return monotonic_s + clock->offset_s;

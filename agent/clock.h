@@ -6,14 +6,23 @@
 
 #include <stdbool.h>
 
+enum { STRETCHES_KEPT = 8 };
+
 /* Starts as {0}. Each offset is a time of day less monotonic_seconds. */
 typedef struct {
     double offset_s;
     double server_offset_s; /* 0 until the server has been heard */
     bool is_apart;          /* from the host's */
+    double since_s;         /* the time that it gave just after its last jump */
+    struct {
+        double from_s, to_s;
+    } stretches[STRETCHES_KEPT]; /* that it ran through between earlier jumps */
+    unsigned jumps;
 } Clock;
 
 /* The server gave that time of day, or NaN, at about `at_s`. */
 void clock_hear(Clock *clock, double server_s, double at_s);
 /* From the host's two clocks, read together. */
 double clock_read(Clock *clock, double wall_s, double monotonic_s);
+/* Whether it gave this time before a jump, as when all the site's clocks are set back. */
+bool clock_has_given(const Clock *clock, double time_s);

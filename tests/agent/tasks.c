@@ -1,6 +1,10 @@
 /* What the agent does with tasks that a sound server would never send. */
 #include "agent/tasks.h"
 
+#include <unistd.h>
+
+#include "actuators/errand.h"
+#include "actuators/hook.h"
 #include "common/files.h"
 #include "tests/support/support.h"
 
@@ -37,4 +41,29 @@ Test(tasks, it_does_only_what_its_settings_allow_whatever_the_server_says)
     tasks_follow(&tasks, NULL);
     AUTO(sentences_free) Sentences left = folder_list(folder, "");
     cr_assert(tasks.count == 0 && left.count == 0);
+}
+
+static void *run_errand(void *record)
+{
+    return errand_run(record, &(Error){0}) ? record : NULL;
+}
+
+/* A folder in the result's place stands for the full disk, which takes root to make. */
+Test(tasks, an_errand_that_cannot_write_its_result_waits_until_it_can)
+{
+    AUTO(task_free) Task task = task_new(scratch_folder("tasks"), ID("1"));
+    AUTO(hook_free) Hook hook = {.timeout_s = 60};
+    sentences_add(&hook.argv, "%s", scratch_script("order", "echo placed | tee \"$here/calls\""));
+    json_object_set_new(task.record, "hook", hook_to_json(&hook));
+    json_object_set_new(task.record, "input", json_object());
+    cr_assert(task_save(&task, &(Error){0}));
+    const char *obstacle = scratch_folder("tasks/" ID("1") ".json.result");
+    pthread_t errand;
+    thread_start(&errand, run_errand, task.path);
+    WAIT_UNTIL(*text_in(scratch_path("calls")));
+    sleep_seconds(0.5);
+    cr_assert_eq(rmdir(obstacle), 0);
+    pthread_join(errand, NULL);
+    errand_step(&task, false);
+    cr_assert_str_eq(task_text(&task, "note"), "placed");
 }
