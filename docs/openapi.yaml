@@ -1103,6 +1103,7 @@ components:
       properties:
         format: {$ref: "#/components/schemas/Format"}
         version: {type: string}
+        uptime: {type: number, description: "Seconds since the host started, which puts reports in order"}
         peer_address: {type: string}
         items: {type: array, items: {type: string}, description: What the host can order}
         workloads: {type: array, items: {$ref: "#/components/schemas/ReportedWorkload"}}
@@ -1163,6 +1164,7 @@ components:
         version: {$ref: "#/components/schemas/Count"}
         host: {type: string}
         lease_seconds: {$ref: "#/components/schemas/Count"}
+        now: {type: number, description: "The database's clock, in Unix seconds"}
         read_every: {type: object, additionalProperties: {type: number}}
         limits:
           type: array

@@ -1,12 +1,20 @@
 # shellcheck shell=bash disable=SC2154 # root and scratch are set by scripts/bench, which sources this
-# The fault benchmark. docs/failover.md has its method. $SEED chooses another order of faults.
+# The benchmarks of docs/failover.md. $SEED chooses other faults.
 
-# run_faults CASE: the figures of that case of tests/bench/faults.
-run_faults() {
+# run_cases PATTERN: all the figures of those cases of tests/bench.
+run_cases() {
     install_missing libcriterion-dev libfaketime procps util-linux
     build "$root/build" test_bench
-    FIGURES=$scratch/figures "$root/build/tests/bin/bench" --filter "faults/$1" >&2
-    jq -s 'add | .fault_count = (.faults | add)' "$scratch/figures"
+    FIGURES=$scratch/figures "$root/build/tests/bin/bench" --filter "$1" >&2
+    jq -s add "$scratch/figures"
+}
+
+run_faults() {
+    run_cases "faults/$1" | jq '.fault_count = (.faults | add)'
+}
+
+bench_scale() {
+    run_cases 'scale/*' | judge '."10000".executor_pass_s < 1'
 }
 
 bench_faults() {
