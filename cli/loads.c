@@ -3,7 +3,6 @@
 #include "common/csv.h"
 #include "common/memory.h"
 #include "common/numbers.h"
-#include "common/textfile.h"
 
 enum { POOL, SIZE, READ, SEQUENTIAL, CACHE_HIT, IOPS, CONCURRENCY, COLUMN_COUNT };
 
@@ -14,7 +13,7 @@ static const double largest[COLUMN_COUNT] = {0, 1e12, 1, 1, 1, 1e12, 1e9};
 const char *const load_answer_keys[] = {"pool",        "size_bytes", "read",  "sequential", "iops",
                                         "concurrency", "latency_ms", "error", "note",       NULL};
 
-static bool read_load(const CsvReader *reader, double *figures, Error *error)
+static bool read_load(CsvReader *reader, double *figures, Error *error)
 {
     for (size_t column = SIZE; column < COLUMN_COUNT; column++)
         if (!csv_figure(reader, column, largest[column], &figures[column], error))
@@ -75,10 +74,10 @@ static json_t *answer(const ComponentModel *model, const double *figures)
 
 json_t *loads_predict(const char *path, const Models *models, Error *error)
 {
-    AUTO(buffer_free) Buffer text = {0};
+    AUTO(textstream_close) TextStream text = {0};
     AUTO(csv_close) CsvReader reader = {0};
-    if (!textfile_read(path, &text, error) ||
-        !csv_open(&reader, text.data, path, columns, COLUMN_COUNT, NULL, error))
+    if (!textstream_open(&text, path, false, error) ||
+        !csv_open(&reader, &text, columns, COLUMN_COUNT, error))
         return NULL;
     AUTO_JSON json_t *answers = json_array();
     while (csv_next(&reader, error)) {

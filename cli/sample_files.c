@@ -1,16 +1,12 @@
 #include "cli/sample_files.h"
 
-#include <fnmatch.h>
-#include <string.h>
+#include <math.h>
 #include <sys/stat.h>
 #include <time.h>
 
-#include "cli/client.h"
-#include "collectors/files/import.h"
 #include "common/console/table.h"
 #include "common/console/terminal.h"
 #include "common/memory.h"
-#include "common/sample_csv.h"
 #include "common/units.h"
 
 bool zone_use(const char *zone, Error *error)
@@ -27,59 +23,95 @@ bool zone_use(const char *zone, Error *error)
     return true;
 }
 
-static bool read_options(const Arguments *arguments, ImportOptions *options, Error *error)
+typedef struct {
+    ImportOptions options;
+    Sentences notes;
+} Reading;
+
+static void reading_free(Reading *reading)
 {
-    const char *order = argument(arguments, "date-order"), *zone = argument(arguments, "timezone");
-    options->date_order = text_equal(order, "dmy")   ? DATES_DAY_FIRST
-                          : text_equal(order, "mdy") ? DATES_MONTH_FIRST
-                                                     : DATES_UNSTATED;
-    if (order && options->date_order == DATES_UNSTATED)
-        return bad_input(error, "--date-order is dmy or mdy, not \"%s\"", order);
-    options->local_time = zone != NULL;
-    return !zone || zone_use(zone, error) || error_at(error, "--timezone");
+    sentences_free(&reading->options.columns);
+    sentences_free(&reading->options.keep);
+    sentences_free(&reading->options.pools);
+    sentences_free(&reading->notes);
 }
 
-static bool assign_pool(const char *rule, SampleSet *samples, Error *error)
+static Sentences all_given(const Arguments *arguments, const char *name)
 {
-    const char *equals = strchr(rule, '=');
-    if (!equals || !equals[1]) {
-        error_set(error, ERROR_BAD_INPUT, "--pool \"%s\" is not NAME=PATTERN", rule);
-        return hint(error, "write it like --pool 'array1=sd[b-e]'");
-    }
-    AUTO_FREE char *name = format_text("%.*s", (int)(equals - rule), rule);
-    if (!name_check(name, error))
-        return error_at(error, "--pool");
-    NameId pool = names_add(&samples->names, name);
-    size_t matches = 0;
-    for (Sample *sample = samples->items; sample < samples->items + samples->count; sample++) {
-        if (sample->is_component || fnmatch(equals + 1, samples->names.text[sample->subject], 0))
-            continue;
-        sample->pool = pool;
-        matches++;
-    }
-    if (matches)
-        return true;
-    error_set(error, ERROR_BAD_INPUT, "--pool: no workload matches \"%s\"", equals + 1);
-    return hint(error, "\"headroom import FILE --dry-run\" lists the workloads");
+    Sentences values = {0};
+    for (size_t i = 0; i < arguments->option_count; i++)
+        if (text_equal(arguments->options[i].name, name))
+            sentences_add(&values, "%s", arguments->options[i].value);
+    return values;
+}
+
+static bool read_amounts(const Arguments *arguments, ImportOptions *options, Error *error)
+{
+    const char *interval = argument(arguments, "interval");
+    const char *size = argument(arguments, "request-size");
+    double seconds = 0;
+    if (interval && !duration_parse(interval, &seconds, error))
+        return error_at(error, "--interval");
+    if (interval && (seconds < 1 || seconds > 366 * DAY || seconds != round(seconds)))
+        return bad_input(error, "--interval \"%s\" is not whole seconds, up to a year", interval);
+    options->interval = (Time)seconds;
+    if (size && !size_parse(size, &options->request_bytes, error))
+        return error_at(error, "--request-size");
+    return !size || options->request_bytes >= 512 ||
+           bad_input(error, "--request-size \"%s\" is less than a sector", size);
+}
+
+static bool reading_begin(Reading *reading, const Arguments *arguments, Time as_of, Error *error)
+{
+    const char *order = argument(arguments, "date-order"), *zone = argument(arguments, "timezone");
+    const char *mark = argument(arguments, "decimal");
+    ImportOptions *options = &reading->options;
+    *options = (ImportOptions){.date_order = text_equal(order, "dmy")   ? DATES_DAY_FIRST
+                                             : text_equal(order, "mdy") ? DATES_MONTH_FIRST
+                                                                        : DATES_UNSTATED,
+                               .local_time = zone != NULL,
+                               .notes = &reading->notes,
+                               .progress = &terminal_progress,
+                               .as_of = as_of,
+                               .columns = all_given(arguments, "column"),
+                               .keep = all_given(arguments, "keep"),
+                               .pools = all_given(arguments, "pool"),
+                               .name = argument(arguments, "name"),
+                               .began = argument(arguments, "began")};
+    if (order && options->date_order == DATES_UNSTATED)
+        return bad_input(error, "--date-order is dmy or mdy, not \"%s\"", order);
+    if (mark && !text_equal(mark, "point") && !text_equal(mark, "comma"))
+        return bad_input(error, "--decimal is point or comma, not \"%s\"", mark);
+    if (mark)
+        options->decimal_mark = text_equal(mark, "point") ? '.' : ',';
+    if (options->name && !name_check(options->name, error))
+        return error_at(error, "--name");
+    return read_amounts(arguments, options, error) &&
+           (!zone || zone_use(zone, error) || error_at(error, "--timezone"));
+}
+
+static bool print_notes(const Reading *reading)
+{
+    for (size_t i = 0; i < reading->notes.count; i++)
+        paragraph_print(stderr, "note: ", reading->notes.items[i]);
+    return true;
 }
 
 static bool load(const Arguments *arguments, const char *const *paths, size_t count, Time as_of,
                  SampleSet *samples, Error *error)
 {
-    AUTO(sentences_free) Sentences notes = {0};
-    ImportOptions options = {.notes = &notes, .progress = &terminal_progress, .as_of = as_of};
-    if (!read_options(arguments, &options, error))
-        return false;
-    for (size_t i = 0; i < count; i++)
-        if (!import_file(paths[i], &options, samples, error))
-            return false;
-    for (size_t i = 0; i < arguments->option_count; i++)
-        if (text_equal(arguments->options[i].name, "pool") &&
-            !assign_pool(arguments->options[i].value, samples, error))
-            return false;
-    for (size_t i = 0; i < notes.count; i++)
-        paragraph_print(stderr, "note: ", notes.items[i]);
-    return true;
+    AUTO(reading_free) Reading reading = {0};
+    return reading_begin(&reading, arguments, as_of, error) &&
+           (!count || import_files(paths, count, &reading.options, samples, error)) &&
+           print_notes(&reading);
+}
+
+bool sample_files_open(const Arguments *arguments, const char *const *paths, size_t count,
+                       Import *import, Error *error)
+{
+    AUTO(reading_free) Reading reading = {0};
+    return reading_begin(&reading, arguments, NO_TIME, error) &&
+           import_open(import, paths, count, &reading.options, error) && print_notes(&reading);
 }
 
 bool sample_files_load(const Arguments *arguments, Time as_of, SampleSet *samples, Error *error)
@@ -87,15 +119,27 @@ bool sample_files_load(const Arguments *arguments, Time as_of, SampleSet *sample
     return load(arguments, arguments->operands, arguments->operand_count, as_of, samples, error);
 }
 
+static bool blame_history(const char *site_path, Error *error)
+{
+    if (!error->hint[0])
+        error_set_hint(error, "it is the \"history\" of %s, and is found from there", site_path);
+    return false;
+}
+
 static bool load_history(const Arguments *arguments, const Site *site, const char *site_path,
                          Time as_of, SampleSet *samples, Error *error)
 {
     AUTO_FREE char *path = site_history_path(site, site_path);
-    if (!path || load(arguments, (const char *const[]){path}, 1, as_of, samples, error))
-        return true;
-    if (!error->hint[0])
-        error_set_hint(error, "it is the \"history\" of %s, and is found from there", site_path);
-    return false;
+    return !path || load(arguments, (const char *const[]){path}, 1, as_of, samples, error) ||
+           blame_history(site_path, error);
+}
+
+bool site_history_open(const Arguments *arguments, const Site *site, const char *site_path,
+                       Import *import, Error *error)
+{
+    AUTO_FREE char *path = site_history_path(site, site_path);
+    return !path || sample_files_open(arguments, (const char *const[]){path}, 1, import, error) ||
+           blame_history(site_path, error);
 }
 
 bool site_history_load(const Arguments *arguments, const Site *site, const char *site_path,
@@ -108,37 +152,4 @@ bool site_history_load_to_start(const Arguments *arguments, const Site *site, co
                                 SampleSet *samples, Error *error)
 {
     return load_history(arguments, site, site_path, site->start, samples, error);
-}
-
-json_t *samples_as_json_text(const SampleSet *samples)
-{
-    AUTO(buffer_free) Buffer csv = {0};
-    sample_csv_write(samples, &csv);
-    return json_stringn(csv.data, csv.length);
-}
-
-json_t *samples_upload(const Arguments *arguments, const SampleSet *samples, Error *error)
-{
-    AUTO(buffer_free) Buffer csv = {0};
-    sample_csv_write(samples, &csv);
-    progress_announce("storing samples");
-    return client_send_text(arguments, "POST", "samples", &csv, error);
-}
-
-void upload_print(const json_t *reply)
-{
-    double read = json_get_figure(reply, "samples"), stored = json_get_figure(reply, "stored");
-    size_t workloads = json_get_count(reply, "workloads");
-    printf("Imported %s sample%s of %zu workload%s, %s to %s", number_phrase(read).text,
-           plural((size_t)read), workloads, plural(workloads),
-           date_phrase(json_get_time(reply, "first")).text,
-           date_phrase(json_get_time(reply, "last")).text);
-    if (stored < read)
-        printf("; %s there already",
-               stored > 0 ? phrase("%s were", number_phrase(read - stored).text).text : "all were");
-    puts(".");
-    AUTO(sentences_free) Sentences notes = {0};
-    json_get_sentences(reply, "notes", &notes);
-    for (size_t i = 0; i < notes.count; i++)
-        paragraph_print(stdout, "Note: ", notes.items[i]);
 }

@@ -6,7 +6,8 @@
 #include "common/files.h"
 #include "common/memory.h"
 #include "common/names.h"
-#include "common/timestamp.h"
+#include "common/numerals.h"
+#include "common/spelled_time.h"
 #include "common/units.h"
 
 /* Far beyond real use, and small enough that sums and products stay finite. */
@@ -52,7 +53,18 @@ bool read_flag(Document *document, Node *node, void *into)
 bool read_time(Document *document, Node *node, void *into)
 {
     const char *text = node_text(document, node);
-    return text && (time_parse(text, into, document->error) || blame_key(document, node));
+    if (!text || time_parse(text, into, document->error))
+        return text;
+    SpelledTime spelled;
+    if (spelled_time_parse(text, &spelled) && spelled.zone != ZONE_NAMED) {
+        if (spelled_time_is_ambiguous(&spelled))
+            error_set(document->error, ERROR_BAD_INPUT,
+                      "\"%s\" could have the day or the month first", text);
+        else if (spelled_time_resolve(&spelled, spelled.order, into))
+            return true;
+        error_set_hint(document->error, "write it like 2026-01-05T22:00:00Z");
+    }
+    return blame_key(document, node);
 }
 
 typedef bool Parse(const char *text, double *value, Error *error);
@@ -71,7 +83,11 @@ static bool read_between(Document *document, Node *node, Parse *parse, double le
     const char *text = node_text(document, node);
     if (!text)
         return false;
-    if (!parse(text, into, document->error))
+    AUTO_FREE char *pointed = copy_text(text);
+    char *comma = strchr(pointed, ',');
+    if (comma && !numeral_may_be_thousands(pointed, comma))
+        *comma = '.';
+    if (!parse(pointed, into, &(Error){0}) && !parse(text, into, document->error))
         return blame_key(document, node);
     if (*into >= least && *into <= most)
         return true;

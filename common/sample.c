@@ -1,7 +1,6 @@
 #include "common/sample.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "common/memory.h"
 #include "common/numbers.h"
@@ -34,18 +33,6 @@ const SampleField sample_fields[SAMPLE_FIELD_COUNT] = {
     {"device_time", offsetof(Sample, device_time), 1e6},
 };
 
-double sample_get(const Sample *sample, const SampleField *field)
-{
-    double value;
-    memcpy(&value, (const char *)sample + field->offset, sizeof value);
-    return value;
-}
-
-void sample_put(Sample *sample, const SampleField *field, double value)
-{
-    memcpy((char *)sample + field->offset, &value, sizeof value);
-}
-
 Sample sample_unknown(void)
 {
     Sample sample = {.time = NO_TIME, .subject = NO_NAME, .pool = NO_NAME};
@@ -56,7 +43,15 @@ Sample sample_unknown(void)
 
 double sample_tidy(double figure)
 {
-    return isnan(figure) ? NAN : strtod(phrase("%.12g", figure).text, NULL);
+    if (isnan(figure) || figure == 0)
+        return figure;
+    if (figure < 1e-9 || figure >= 1e12)
+        return strtod(phrase("%.12g", figure).text, NULL);
+    /* The same twelve digits without printing them: these powers of ten are exact. */
+    double scale = figure < 1e3 ? 1e9 : 1;
+    while (figure * scale < 1e11)
+        scale *= 10;
+    return rint(figure * scale) / scale;
 }
 
 void sample_complete(Sample *sample)
@@ -69,6 +64,12 @@ void sample_complete(Sample *sample)
         sample->read_iops = sample_tidy(sample->iops - sample->write_iops);
     if (isnan(sample->concurrency))
         sample->concurrency = sample_tidy(sample->iops * sample->latency_ms / 1000);
+}
+
+bool sample_parts_fit(const Sample *sample)
+{
+    return !(known_or(sample->read_iops, 0) + known_or(sample->write_iops, 0) >
+             1.02 * sample->iops + 1);
 }
 
 bool sample_is_throttled(const Sample *sample)

@@ -1,6 +1,8 @@
 /* Measurements of I/O, each over one interval. */
 #pragma once
 
+#include <string.h>
+
 #include "common/names.h"
 #include "common/timestamp.h"
 
@@ -40,14 +42,25 @@ typedef struct {
 enum { SAMPLE_FIELD_COUNT = 22 };
 extern const SampleField sample_fields[SAMPLE_FIELD_COUNT];
 
-double sample_get(const Sample *sample, const SampleField *field);
-void sample_put(Sample *sample, const SampleField *field, double value);
+static inline double sample_get(const Sample *sample, const SampleField *field)
+{
+    double value;
+    memcpy(&value, (const char *)sample + field->offset, sizeof value);
+    return value;
+}
+
+static inline void sample_put(Sample *sample, const SampleField *field, double value)
+{
+    memcpy((char *)sample + field->offset, &value, sizeof value);
+}
 
 Sample sample_unknown(void);
 /* Drops the digits that arithmetic made up: 0.16 + 0.63 is 0.79. */
 double sample_tidy(double figure);
 /* Fills in what follows from the rest: the total or missing rate, and Little's law. */
 void sample_complete(Sample *sample);
+/* The total may exceed its parts, by flushes and discards, but not fall short past rounding. */
+bool sample_parts_fit(const Sample *sample);
 /* Such a sample understates demand. */
 bool sample_is_throttled(const Sample *sample);
 

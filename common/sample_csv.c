@@ -4,21 +4,13 @@
 
 #include "common/csv.h"
 
-typedef struct {
-    bool component, pool, fields[SAMPLE_FIELD_COUNT];
-} Columns;
-
-static Columns columns_in_use(const SampleSet *samples)
+void sample_columns_include(SampleColumns *columns, const Sample *sample)
 {
-    Columns columns = {.fields = {true}}; /* `iops` is always there */
-    for (size_t i = 0; i < samples->count; i++) {
-        const Sample *sample = &samples->items[i];
-        columns.component |= sample->is_component;
-        columns.pool |= sample->pool != NO_NAME;
-        for (size_t f = 0; f < SAMPLE_FIELD_COUNT; f++)
-            columns.fields[f] |= !isnan(sample_get(sample, &sample_fields[f]));
-    }
-    return columns;
+    columns->component |= sample->is_component;
+    columns->pool |= sample->pool != NO_NAME;
+    columns->fields[0] = true; /* `iops` is always there */
+    for (size_t f = 1; f < SAMPLE_FIELD_COUNT; f++)
+        columns->fields[f] |= !isnan(sample_get(sample, &sample_fields[f]));
 }
 
 static void write_name(const char *name, Buffer *out)
@@ -29,7 +21,7 @@ static void write_name(const char *name, Buffer *out)
 }
 
 static void write_row(const Sample *sample, const char *name, const char *pool,
-                      const Columns *columns, Buffer *out)
+                      const SampleColumns *columns, Buffer *out)
 {
     buffer_add(out, time_rfc3339(sample->time).text);
     write_name(sample->is_component ? NULL : name, out);
@@ -46,7 +38,7 @@ static void write_row(const Sample *sample, const char *name, const char *pool,
     buffer_add(out, "\n");
 }
 
-static void write_header(const Columns *columns, Buffer *out)
+void sample_csv_header(const SampleColumns *columns, Buffer *out)
 {
     buffer_format(out, "time,workload%s%s", columns->component ? ",component" : "",
                   columns->pool ? ",pool" : "");
@@ -56,24 +48,31 @@ static void write_header(const Columns *columns, Buffer *out)
     buffer_add(out, "\n");
 }
 
-static void write_rows(const SampleSet *samples, const Columns *columns, Buffer *out)
+void sample_csv_row(const Sample *sample, const Names *names, const SampleColumns *columns,
+                    Buffer *out)
 {
-    char *const *names = samples->names.text;
-    for (const Sample *sample = samples->items; sample < samples->items + samples->count; sample++)
-        write_row(sample, names[sample->subject],
-                  sample->pool == NO_NAME ? NULL : names[sample->pool], columns, out);
+    write_row(sample, names->text[sample->subject],
+              sample->pool == NO_NAME ? NULL : names->text[sample->pool], columns, out);
+}
+
+static void write_rows(const SampleSet *samples, const SampleColumns *columns, Buffer *out)
+{
+    for (size_t i = 0; i < samples->count; i++)
+        sample_csv_row(&samples->items[i], &samples->names, columns, out);
 }
 
 void sample_csv_write(const SampleSet *samples, Buffer *out)
 {
-    Columns columns = columns_in_use(samples);
-    write_header(&columns, out);
+    SampleColumns columns = {.fields = {true}};
+    for (size_t i = 0; i < samples->count; i++)
+        sample_columns_include(&columns, &samples->items[i]);
+    sample_csv_header(&columns, out);
     write_rows(samples, &columns, out);
 }
 
-static Columns all_columns(void)
+static SampleColumns all_columns(void)
 {
-    Columns columns = {.component = true, .pool = true};
+    SampleColumns columns = {.component = true, .pool = true};
     for (size_t f = 0; f < SAMPLE_FIELD_COUNT; f++)
         columns.fields[f] = true;
     return columns;
@@ -81,18 +80,18 @@ static Columns all_columns(void)
 
 void sample_csv_full_header(Buffer *out)
 {
-    Columns columns = all_columns();
-    write_header(&columns, out);
+    SampleColumns columns = all_columns();
+    sample_csv_header(&columns, out);
 }
 
 void sample_csv_full_row(const Sample *sample, const char *name, const char *pool, Buffer *out)
 {
-    Columns columns = all_columns();
+    SampleColumns columns = all_columns();
     write_row(sample, name, pool, &columns, out);
 }
 
 void sample_csv_full_rows(const SampleSet *samples, Buffer *out)
 {
-    Columns columns = all_columns();
+    SampleColumns columns = all_columns();
     write_rows(samples, &columns, out);
 }

@@ -1,6 +1,5 @@
 #include "common/timestamp.h"
 
-#include <ctype.h>
 #include <string.h>
 #include <time.h>
 
@@ -8,7 +7,7 @@ static bool take_digits(const char **cursor, int count, int *value)
 {
     *value = 0;
     for (int i = 0; i < count; i++) {
-        if (!isdigit((unsigned char)(*cursor)[i]))
+        if ((*cursor)[i] < '0' || (*cursor)[i] > '9')
             return false;
         *value = *value * 10 + (*cursor)[i] - '0';
     }
@@ -18,7 +17,9 @@ static bool take_digits(const char **cursor, int count, int *value)
 
 static bool take_one_of(const char **cursor, const char *characters)
 {
-    bool found = **cursor && strchr(characters, **cursor);
+    while (*characters && *characters != **cursor)
+        characters++;
+    bool found = *characters;
     *cursor += found;
     return found;
 }
@@ -54,14 +55,19 @@ static bool parse_zone(const char *text, int *offset)
 
 bool time_from_parts(int year, int month, int day, int hour, int minute, int second, Time *time)
 {
+    enum { LEAP_DAYS_BEFORE_1970 = 477 };
     static const int lengths[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
     bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
     if (year < 1970 || year > 9999 || month < 1 || month > 12 || day < 1 ||
         day > lengths[month - 1] + (leap && month == 2) || hour < 0 || hour > 23 || minute < 0 ||
         minute > 59 || second < 0 || second > 60)
         return false;
-    struct tm midnight = {.tm_year = year - 1900, .tm_mon = month - 1, .tm_mday = day};
-    *time = timegm(&midnight) + hour * HOUR + minute * MINUTE + second;
+    /* timegm takes a lock, and would be most of the work of reading a row. */
+    int past = year - 1, leap_days = past / 4 - past / 100 + past / 400 - LEAP_DAYS_BEFORE_1970;
+    Time days = 365 * (year - 1970) + leap_days + (leap && month > 2) + day - 1;
+    for (int earlier = 1; earlier < month; earlier++)
+        days += lengths[earlier - 1];
+    *time = days * DAY + hour * HOUR + minute * MINUTE + second;
     return true;
 }
 

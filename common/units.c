@@ -38,8 +38,28 @@ static size_t leading_number(const char *text, double *number)
     return isfinite(*number) && length <= strspn(text, "+-0123456789.eE") ? length : 0;
 }
 
+/* Up to 15 digits and a point, which one division rounds as strtod would, far sooner. */
+static bool parse_short_decimal(const char *text, double *number)
+{
+    enum { EXACT_DIGITS = 15 };
+    int64_t whole = 0, scale = 0;
+    int digits = 0;
+    for (; *text; text++) {
+        if (*text >= '0' && *text <= '9' && ++digits <= EXACT_DIGITS)
+            whole = 10 * whole + (*text - '0'), scale *= 10;
+        else if (*text == '.' && !scale)
+            scale = 1;
+        else
+            return false;
+    }
+    *number = scale ? (double)whole / (double)scale : (double)whole;
+    return digits > 0;
+}
+
 bool number_parse(const char *text, double *number)
 {
+    if (parse_short_decimal(text, number))
+        return true;
     size_t length = leading_number(text, number);
     return length && !text[length];
 }

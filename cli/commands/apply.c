@@ -1,6 +1,6 @@
-#include "cli/client.h"
 #include "cli/commands/commands.h"
 #include "cli/sample_files.h"
+#include "cli/upload.h"
 #include "common/memory.h"
 #include "common/site.h"
 #include "common/textfile.h"
@@ -10,15 +10,12 @@ static bool run(const Arguments *arguments, Error *error)
     const char *path = arguments->operands[0];
     AUTO(buffer_free) Buffer text = {0};
     AUTO(site_free) Site site = {0};
-    AUTO(samples_free) SampleSet history = {0};
+    AUTO(import_close) Import history = {0};
     if (!textfile_read(path, &text, error) ||
         !site_parse(text.data, text.length, path, &site, error) ||
-        !site_history_load(arguments, &site, path, &history, error))
+        !site_history_open(arguments, &site, path, &history, error))
         return false;
-    /* The site and its history travel in one request, so that both are stored or neither. */
-    AUTO_JSON json_t *body = json_pack("{s:s%, s:o*}", "site", text.data, text.length, "samples",
-                                       history.count ? samples_as_json_text(&history) : NULL);
-    AUTO_JSON json_t *reply = client_post(arguments, "site", body, error);
+    AUTO_JSON json_t *reply = upload(arguments, &history, text.data, error);
     if (!reply || printed_as_json(arguments, reply))
         return reply;
     printf("%s: %zu pool%s, %zu workload%s, %zu catalog item%s.\n",

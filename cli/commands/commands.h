@@ -11,7 +11,7 @@ extern const Command apply_command, import_command, status_command, plan_command
     place_command, plans_command, show_command, approve_command, reject_command, cancel_command,
     forecast_command, model_command, calibrate_command, simulate_command, control_command,
     why_command, pause_command, resume_command, confirm_command, speed_command, audit_command,
-    enroll_command, revoke_command, agents_command, report_command;
+    enroll_command, revoke_command, agents_command, report_command, export_command;
 
 #define WHY_OPTION                                                                                 \
     {                                                                                              \

@@ -1,43 +1,45 @@
-#include <math.h>
+#include <errno.h>
 #include <time.h>
 
-#include "cli/client.h"
 #include "cli/commands/commands.h"
 #include "cli/sample_files.h"
+#include "cli/series_summary.h"
+#include "cli/upload.h"
 #include "common/console/table.h"
 #include "common/console/terminal.h"
 #include "common/memory.h"
-#include "common/numbers.h"
-#include "common/sample_csv.h"
-#include "common/units.h"
 
 /* Whole weeks keep each sample's weekday and hour. */
-static void shift_to_now(SampleSet *samples)
+static void shift_to_now(Import *import)
 {
-    Time shift = time_floor(time_max(time(NULL) - samples_end(samples), 0), WEEK);
-    for (size_t i = 0; i < samples->count; i++)
-        samples->items[i].time += shift;
-    size_t weeks = (size_t)(shift / WEEK);
+    import->shift = time_floor(time_max(time(NULL) - import->end, 0), WEEK);
+    size_t weeks = (size_t)(import->shift / WEEK);
     paragraph_print(stderr, "note: ",
                     phrase("times were moved forward by %zu week%s", weeks, plural(weeks)).text);
 }
 
-static json_t *describe_run(const SampleSet *samples, SampleRun run)
+typedef struct {
+    const Import *import;
+    Buffer line;
+} Printer;
+
+static bool print_sample(void *context, const Sample *sample, Error *error)
 {
-    AUTO_FREE double *iops = NEW(double, run.count);
-    AUTO_FREE double *latency = NEW(double, run.count);
-    for (size_t i = 0; i < run.count; i++) {
-        iops[i] = run.items[i].iops;
-        latency[i] = run.items[i].latency_ms;
-    }
-    const Sample *last = &run.items[run.count - 1];
-    return json_pack("{s:s, s:s?, s:I, s:o, s:o, s:o, s:o}",
-                     last->is_component ? "component" : "workload",
-                     samples->names.text[last->subject], "pool",
-                     last->pool == NO_NAME ? NULL : samples->names.text[last->pool], "samples",
-                     (json_int_t)run.count, "first", json_time(run.items[0].time), "last",
-                     json_time(last->time), "mean_iops", json_figure(mean(iops, run.count)),
-                     "median_latency_ms", json_figure(median(latency, run.count)));
+    Printer *printer = context;
+    sample_csv_row(sample, &printer->import->names, &printer->import->columns, &printer->line);
+    fwrite(printer->line.data, 1, printer->line.length, stdout);
+    printer->line.length = 0;
+    return !ferror(stdout) || fail(error, "cannot write the result: %s", strerror(errno));
+}
+
+static bool print_samples(Import *import, Error *error)
+{
+    Printer printer = {.import = import};
+    progress_clear();
+    sample_csv_header(&import->columns, &printer.line);
+    bool printed = import_each(import, print_sample, &printer, error);
+    buffer_free(&printer.line);
+    return printed;
 }
 
 static Phrase full_moment(Time time)
@@ -45,15 +47,13 @@ static Phrase full_moment(Time time)
     return phrase("%.10s %.5s", time_rfc3339(time).text, time_rfc3339(time).text + 11);
 }
 
-static void print_dry_run(const Arguments *arguments, const SampleSet *samples)
+static bool print_dry_run(const Arguments *arguments, Import *import, Error *error)
 {
-    AUTO_JSON json_t *runs = json_array();
-    for (size_t at = 0; at < samples->count; at += samples_run_at(samples, at).count)
-        json_array_append_new(runs, describe_run(samples, samples_run_at(samples, at)));
-    AUTO_JSON json_t *result = json_pack("{s:I, s:i, s:O}", "samples", (json_int_t)samples->count,
+    AUTO_JSON json_t *runs = series_summaries(import, error);
+    AUTO_JSON json_t *result = json_pack("{s:I, s:i, s:O?}", "samples", (json_int_t)import->count,
                                          "stored", 0, "series", runs);
-    if (printed_as_json(arguments, result))
-        return;
+    if (!runs || printed_as_json(arguments, result))
+        return runs;
     AUTO(table_free) Table table = {.align = "llrllrr"};
     TABLE_ROW(&table, "Workload", "Pool", "Samples", "First (UTC)", "Last", "Mean IOPS",
               "Median ms");
@@ -69,6 +69,7 @@ static void print_dry_run(const Arguments *arguments, const SampleSet *samples)
     }
     table_print(&table, stdout);
     puts("\nNothing was stored.");
+    return true;
 }
 
 static bool run(const Arguments *arguments, Error *error)
@@ -76,25 +77,19 @@ static bool run(const Arguments *arguments, Error *error)
     bool dry_run = argument(arguments, "dry-run");
     if (argument(arguments, "csv") && !dry_run)
         return bad_input(error, "--csv goes with --dry-run");
-    AUTO(samples_free) SampleSet samples = {0};
-    if (!sample_files_load(arguments, NO_TIME, &samples, error))
+    AUTO(import_close) Import import = {0};
+    if (!sample_files_open(arguments, arguments->operands, arguments->operand_count, &import,
+                           error))
         return false;
     if (argument(arguments, "shift-to-now"))
-        shift_to_now(&samples);
-    if (argument(arguments, "csv")) {
-        AUTO(buffer_free) Buffer csv = {0};
-        sample_csv_write(&samples, &csv);
-        progress_clear();
-        fputs(csv.data, stdout);
-    } else if (dry_run) {
-        print_dry_run(arguments, &samples);
-    } else {
-        AUTO_JSON json_t *reply = samples_upload(arguments, &samples, error);
-        if (reply && !printed_as_json(arguments, reply))
-            upload_print(reply);
-        return reply;
-    }
-    return true;
+        shift_to_now(&import);
+    if (dry_run)
+        return argument(arguments, "csv") ? print_samples(&import, error)
+                                          : print_dry_run(arguments, &import, error);
+    AUTO_JSON json_t *reply = upload(arguments, &import, NULL, error);
+    if (reply && !printed_as_json(arguments, reply))
+        upload_print(reply);
+    return reply;
 }
 
 const Command import_command = {
@@ -103,11 +98,14 @@ const Command import_command = {
     .least_operands = 1,
     .most_operands = SIZE_MAX,
     .summary = "load I/O history into the server",
-    .details = "Loads sample CSV, or the text of \"iostat -x -t\", into the server. All the files\n"
-               "are stored, or none. Loading the same samples again changes nothing. The file\n"
-               "\"-\" is standard input.",
+    .details = "Loads CSV, the text or JSON of iostat and sadf, fio's JSON, Prometheus's range\n"
+               "replies and block traces into the server, gzipped or not. It tells them apart by\n"
+               "itself, and says what it understood and left out. All the files are stored, or\n"
+               "none. Loading the same samples again changes nothing. The file \"-\" is standard\n"
+               "input. docs/import.md has the rules.",
     .examples = "headroom import history.csv\n"
                 "headroom import iostat.txt --pool 'array1=sd[b-e]' --timezone Europe/Paris\n"
+                "headroom import array.csv --column 'latency_ms=Resp:us' --dry-run\n"
                 "headroom import iostat.txt --dry-run --csv > history.csv",
     .options = (const Option[]){{"dry-run", NULL, "say what would be stored; needs no server"},
                                 {"csv", NULL, "with --dry-run: print the samples themselves"},

@@ -3,18 +3,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "common/json.h"
 #include "common/memory.h"
 #include "common/numbers.h"
 #include "common/units.h"
 
+#define LARGEST_RATE 1e11
 #define LARGEST_FIGURE 1e15
-
-/* Over the jobs of one group. */
-typedef struct {
-    double iops[2], bytes_per_second[2]; /* reads, then writes */
-    double concurrency, sequential_iops;
-} Tally;
 
 static const char *option_of(const json_t *report, const json_t *job, const char *key)
 {
@@ -52,8 +46,7 @@ static bool is_buffered(const json_t *report, const json_t *job)
 }
 
 /* Before version 3, latency is in microseconds, and bandwidth only in KiB. */
-static bool add_direction(const json_t *figures, int side, bool sequential, Tally *tally,
-                          Error *error)
+static void add_direction(const json_t *figures, int side, bool sequential, FioTally *tally)
 {
     double iops = json_get_figure(figures, "iops");
     double bytes =
@@ -61,25 +54,22 @@ static bool add_direction(const json_t *figures, int side, bool sequential, Tall
     double latency_s = known_or(json_get_figure(json_object_get(figures, "lat_ns"), "mean") / 1e9,
                                 json_get_figure(json_object_get(figures, "lat"), "mean") / 1e6);
     if (iops == 0)
-        return true;
-    if (!(iops > 0 && iops < LARGEST_FIGURE && bytes > 0 && bytes < LARGEST_FIGURE &&
-          latency_s > 0 && latency_s < DAY)) {
-        error_set(error, ERROR_BAD_INPUT, "a job lacks the rate, bandwidth or latency of its %s",
-                  side ? "writes" : "reads");
-        return hint(error, "run fio without gtod_reduce, disable_lat and unified_rw_reporting");
-    }
-    tally->iops[side] += iops;
-    tally->bytes_per_second[side] += bytes;
-    tally->concurrency += iops * latency_s;
+        return;
+    tally->iops[side] += iops > 0 && iops < LARGEST_RATE ? iops : NAN;
+    tally->bytes_per_second[side] += bytes > 0 && bytes < LARGEST_FIGURE ? bytes : NAN;
+    tally->concurrency += latency_s > 0 && latency_s < DAY ? iops * latency_s : NAN;
     tally->sequential_iops += sequential ? iops : 0;
-    return true;
 }
 
-static void add_sample(const Tally *tally, const char *label, SampleSet *samples)
+void fio_tally_job(FioTally *tally, const json_t *report, const json_t *job)
+{
+    add_direction(json_object_get(job, "read"), 0, is_sequential(report, job), tally);
+    add_direction(json_object_get(job, "write"), 1, is_sequential(report, job), tally);
+}
+
+Sample fio_tally_sample(const FioTally *tally)
 {
     Sample sample = sample_unknown();
-    sample.time = (Time)samples->count;
-    sample.subject = names_add(&samples->names, label);
     sample.iops = tally->iops[0] + tally->iops[1];
     sample.read_iops = tally->iops[0];
     sample.write_iops = tally->iops[1];
@@ -88,8 +78,23 @@ static void add_sample(const Tally *tally, const char *label, SampleSet *samples
     sample.concurrency = tally->concurrency;
     sample.latency_ms = 1000 * tally->concurrency / sample.iops;
     sample.sequential = tally->sequential_iops / sample.iops;
+    return sample;
+}
+
+static bool add_sample(const FioTally *tally, const char *label, SampleSet *samples, Error *error)
+{
+    Sample sample = fio_tally_sample(tally);
+    if (isnan(sample.iops + sample.read_bytes_per_second + sample.write_bytes_per_second +
+              sample.concurrency)) {
+        error_set(error, ERROR_BAD_INPUT,
+                  "a job lacks the rate, bandwidth or latency of its reads or writes");
+        return hint(error, "run fio without gtod_reduce, disable_lat and unified_rw_reporting");
+    }
+    sample.time = (Time)samples->count;
+    sample.subject = names_add(&samples->names, label);
     if (sample.iops > 0)
         samples_add(samples, &sample);
+    return true;
 }
 
 static bool read_report(const json_t *report, const char *label, SampleSet *samples,
@@ -98,10 +103,9 @@ static bool read_report(const json_t *report, const char *label, SampleSet *samp
     const json_t *jobs = json_object_get(report, "jobs"), *job;
     if (!json_get_text(report, "fio version") || !json_is_array(jobs))
         return bad_input(error, "this JSON is not a report of fio's jobs");
-    Tally tally = {0};
+    FioTally tally = {0};
     size_t index;
     json_array_foreach (jobs, index, job) {
-        bool sequential = is_sequential(report, job);
         *any_buffered |= is_buffered(report, job);
         if (cap_of(report, job))
             return bad_input(
@@ -110,13 +114,12 @@ static bool read_report(const json_t *report, const char *label, SampleSet *samp
         if (json_get_count(job, "error"))
             return bad_input(error, "job %zu failed, with error %zu", index + 1,
                              json_get_count(job, "error"));
-        if (!add_direction(json_object_get(job, "read"), 0, sequential, &tally, error) ||
-            !add_direction(json_object_get(job, "write"), 1, sequential, &tally, error))
-            return false;
+        fio_tally_job(&tally, report, job);
         if (json_get_figure(json_array_get(jobs, index + 1), "groupid") !=
             json_get_figure(job, "groupid")) {
-            add_sample(&tally, label, samples);
-            tally = (Tally){0};
+            if (!add_sample(&tally, label, samples, error))
+                return false;
+            tally = (FioTally){0};
         }
     }
     return true;

@@ -4,7 +4,7 @@
 #include "common/sample.h"
 
 /*
- * Reads a trace in the MSR Cambridge or the SPC format into an empty set, as one workload of this
+ * Reads a trace of any kind that requests.h knows into an empty set, as one workload of this
  * name. Its samples begin at time 0, and cover every second to its end; a long one's are longer.
  */
 bool trace_load(const char *path, const char *name, SampleSet *samples, Error *error);

@@ -6,21 +6,30 @@
 #include "collectors/files/import.h"
 #include "common/memory.h"
 #include "common/textfile.h"
-#include "server/api/call.h"
 #include "server/api/mismatch.h"
+#include "server/api/transfer.h"
 #include "server/store/actions.h"
+#include "server/store/imports.h"
 #include "server/store/layout.h"
 
+/* Samples come as one text, or as the parts of an import, which are read one at a time. */
 typedef struct {
     SampleSet samples;
+    int64_t parts; /* of the call's import; 0 for one text */
     Sentences notes;
-    size_t stored;
+    Names workloads, months;
+    size_t count, stored;
+    Time first, last;
 } Upload;
+
+#define NO_UPLOAD ((Upload){.first = END_OF_TIME, .last = NO_TIME})
 
 static void upload_free(Upload *upload)
 {
     samples_free(&upload->samples);
     sentences_free(&upload->notes);
+    names_free(&upload->workloads);
+    names_free(&upload->months);
 }
 
 static bool upload_read(const Call *call, const char *text, Upload *upload, Error *error)
@@ -29,10 +38,43 @@ static bool upload_read(const Call *call, const char *text, Upload *upload, Erro
     return import_text(text, "samples", &options, &upload->samples, error);
 }
 
+static bool store_read(const Call *call, Upload *upload, Error *error)
+{
+    const SampleSet *samples = &upload->samples;
+    size_t stored;
+    if (!store_more_samples(call->db, samples, &upload->months, &stored, error))
+        return false;
+    upload->stored += stored;
+    upload->count += samples->count;
+    for (size_t at = 0; at < samples->count; at += samples_run_at(samples, at).count) {
+        SampleRun run = samples_run_at(samples, at);
+        if (!run.items[0].is_component)
+            names_add(&upload->workloads, samples->names.text[run.items[0].subject]);
+        upload->first = time_min(upload->first, run.items[0].time);
+        upload->last = time_max(upload->last, run.items[run.count - 1].time);
+    }
+    samples_free(&upload->samples);
+    return true;
+}
+
+static bool store_parts(const Call *call, Upload *upload, Error *error)
+{
+    ImportOptions options = {.progress = call->progress};
+    for (int64_t part = 1; part <= upload->parts; part++) {
+        AUTO_FREE char *text = NULL;
+        if (!imports_load_part(call->db, call->id, part, &text, error) ||
+            !import_text(text, phrase("part %s", integer_text(part).text).text, &options,
+                         &upload->samples, error) ||
+            !store_read(call, upload, error))
+            return false;
+    }
+    return imports_drop(call->db, call->id, error);
+}
+
 static bool upload_store(const Call *call, Upload *upload, Error *error)
 {
     AUTO(stored_site_free) StoredSite stored = {0};
-    if (!store_samples(call->db, NULL, &upload->samples, &upload->stored, error) ||
+    if (!(upload->parts ? store_parts(call, upload, error) : store_read(call, upload, error)) ||
         (upload->stored && !audit_add(call->db, call->actor, 0, error, "imported %zu sample%s",
                                       upload->stored, plural(upload->stored))) ||
         !load_site(call->db, &stored, error))
@@ -43,36 +85,39 @@ static bool upload_store(const Call *call, Upload *upload, Error *error)
     return summary != NULL;
 }
 
-static json_t *upload_reply(Upload *upload)
+static json_t *upload_reply(const Upload *upload)
 {
-    const SampleSet *samples = &upload->samples;
-    Time first = END_OF_TIME, last = NO_TIME;
-    json_int_t workloads = 0;
-    for (size_t at = 0; at < samples->count; at += samples_run_at(samples, at).count) {
-        SampleRun run = samples_run_at(samples, at);
-        workloads += run.items[0].is_component ? 0 : 1;
-        first = time_min(first, run.items[0].time);
-        last = time_max(last, run.items[run.count - 1].time);
-    }
-    return json_pack("{s:I, s:I, s:I, s:o, s:o, s:o}", "samples", (json_int_t)samples->count,
-                     "stored", (json_int_t)upload->stored, "workloads", workloads, "first",
-                     json_time(first), "last", json_time(last), "notes",
-                     json_sentences(&upload->notes));
+    return json_pack("{s:I, s:I, s:I, s:o, s:o, s:o}", "samples", (json_int_t)upload->count,
+                     "stored", (json_int_t)upload->stored, "workloads",
+                     (json_int_t)upload->workloads.count, "first", json_time(upload->first), "last",
+                     json_time(upload->last), "notes", json_sentences(&upload->notes));
+}
+
+static bool begin_change(Call *call, const Upload *upload, Error *error)
+{
+    return inputs_begin_change(call->db, error) &&
+           (!upload->parts || (import_hold(call, error) &&
+                               imports_check_parts(call->db, call->id, upload->parts, error)));
+}
+
+static json_t *take_samples(Call *call, Upload *upload, Error *error)
+{
+    bool done = begin_change(call, upload, error) && upload_store(call, upload, error) &&
+                inputs_commit(call->db, upload->stored > 0, error);
+    return done ? upload_reply(upload) : NULL;
 }
 
 json_t *post_samples(Call *call, Error *error)
 {
-    AUTO(upload_free) Upload upload = {0};
-    bool done = textfile_decode(&call->body, "samples", error) &&
-                upload_read(call, call->body.data, &upload, error) &&
-                inputs_begin_change(call->db, error) && upload_store(call, &upload, error) &&
-                inputs_commit(call->db, upload.stored > 0, error);
-    return done ? upload_reply(&upload) : NULL;
+    AUTO(upload_free) Upload upload = NO_UPLOAD;
+    bool read = textfile_decode(&call->body, "samples", error) &&
+                upload_read(call, call->body.data, &upload, error);
+    return read ? take_samples(call, &upload, error) : NULL;
 }
 
 json_t *post_agent_samples(Call *call, Error *error)
 {
-    AUTO(upload_free) Upload upload = {0};
+    AUTO(upload_free) Upload upload = NO_UPLOAD;
     bool done = textfile_decode(&call->body, "samples", error) &&
                 upload_read(call, call->body.data, &upload, error) &&
                 inputs_begin_change(call->db, error) &&
@@ -99,6 +144,30 @@ static bool decode(const char *text, const char *label, Buffer *decoded, Error *
     return textfile_decode(decoded, label, error);
 }
 
+static json_t *take_site(Call *call, const char *source, const char *history, Upload *upload,
+                         Error *error)
+{
+    AUTO(buffer_free) Buffer text = {0};
+    AUTO(buffer_free) Buffer csv = {0};
+    AUTO(site_free) Site site = {0};
+    bool changed, has_samples = history || upload->parts;
+    if (!decode(source, "site", &text, error) ||
+        !site_parse(text.data, text.length, "site", &site, error) ||
+        (history &&
+         !(decode(history, "samples", &csv, error) && upload_read(call, csv.data, upload, error))))
+        return NULL;
+    if (!begin_change(call, upload, error) ||
+        !replace_site(call, text.data, &site, &changed, error) ||
+        (has_samples && !upload_store(call, upload, error)) ||
+        !inputs_commit(call->db, changed || upload->stored > 0, error))
+        return NULL;
+    chore_wake(call->crew->replanning);
+    return json_pack("{s:b, s:I, s:I, s:I, s:o*}", "changed", changed, "pools",
+                     (json_int_t)site.pool_count, "workloads", (json_int_t)site.workload_count,
+                     "catalog", (json_int_t)site.catalog_count, "history",
+                     has_samples ? upload_reply(upload) : NULL);
+}
+
 json_t *post_site(Call *call, Error *error)
 {
     AUTO_JSON json_t *body =
@@ -107,26 +176,24 @@ json_t *post_site(Call *call, Error *error)
     if (!body || !optional_text(body, "site", &source, error) ||
         !optional_text(body, "samples", &history, error))
         return NULL;
-    AUTO(buffer_free) Buffer text = {0};
-    AUTO(buffer_free) Buffer csv = {0};
-    AUTO(site_free) Site site = {0};
-    AUTO(upload_free) Upload upload = {0};
-    bool changed;
-    if (!decode(source ? source : "", "site", &text, error) ||
-        !site_parse(text.data, text.length, "site", &site, error) ||
-        (history &&
-         !(decode(history, "samples", &csv, error) && upload_read(call, csv.data, &upload, error))))
+    AUTO(upload_free) Upload upload = NO_UPLOAD;
+    return take_site(call, source ? source : "", history, &upload, error);
+}
+
+json_t *commit_import(Call *call, Error *error)
+{
+    AUTO_JSON json_t *body = call_object(call, (const char *const[]){"parts", "site", NULL}, error);
+    const char *source;
+    if (!body || !optional_text(body, "site", &source, error))
         return NULL;
-    if (!inputs_begin_change(call->db, error) ||
-        !replace_site(call, text.data, &site, &changed, error) ||
-        (history && !upload_store(call, &upload, error)) ||
-        !inputs_commit(call->db, changed || upload.stored > 0, error))
+    AUTO(upload_free) Upload upload = NO_UPLOAD;
+    upload.parts = json_integer_value(json_object_get(body, "parts"));
+    if (upload.parts < 1) {
+        error_set(error, ERROR_BAD_INPUT, "the request's \"parts\" is not how many were sent");
         return NULL;
-    chore_wake(call->crew->replanning);
-    return json_pack("{s:b, s:I, s:I, s:I, s:o*}", "changed", changed, "pools",
-                     (json_int_t)site.pool_count, "workloads", (json_int_t)site.workload_count,
-                     "catalog", (json_int_t)site.catalog_count, "history",
-                     history ? upload_reply(&upload) : NULL);
+    }
+    return source ? take_site(call, source, NULL, &upload, error)
+                  : take_samples(call, &upload, error);
 }
 
 json_t *get_site(Call *call, Error *error)

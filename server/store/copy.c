@@ -53,6 +53,19 @@ void copy_in_integer(CopyIn *copy, int64_t integer)
     put_field(copy, &bytes, sizeof bytes);
 }
 
+void copy_in_small_integer(CopyIn *copy, int32_t integer)
+{
+    uint32_t bytes = htobe32((uint32_t)integer);
+    put_field(copy, &bytes, sizeof bytes);
+}
+
+/* In microseconds since 2000. */
+void copy_in_time(CopyIn *copy, Time time)
+{
+    enum { YEAR_2000 = 946684800 };
+    copy_in_integer(copy, (time - YEAR_2000) * 1000000);
+}
+
 void copy_in_figure(CopyIn *copy, double figure)
 {
     int64_t bits;

@@ -11,9 +11,11 @@ typedef struct {
 /* `sql` is a COPY ... FROM STDIN (FORMAT binary). Always call copy_in_end after a success. */
 bool copy_in_begin(CopyIn *copy, Db *db, const char *sql, Error *error);
 void copy_in_row(CopyIn *copy, size_t field_count);
-void copy_in_integer(CopyIn *copy, int64_t integer); /* bigint */
-void copy_in_figure(CopyIn *copy, double figure);    /* NaN is NULL */
-void copy_in_text(CopyIn *copy, const char *text);   /* may be NULL */
+void copy_in_integer(CopyIn *copy, int64_t integer);       /* bigint */
+void copy_in_small_integer(CopyIn *copy, int32_t integer); /* integer */
+void copy_in_time(CopyIn *copy, Time time);                /* timestamptz */
+void copy_in_figure(CopyIn *copy, double figure);          /* NaN is NULL */
+void copy_in_text(CopyIn *copy, const char *text);         /* may be NULL */
 /* Only this tells whether the rows went in. */
 bool copy_in_end(CopyIn *copy, Error *error);
 

@@ -11,9 +11,13 @@ bool inputs_commit(Db *db, bool changed, Error *error);
 
 /* Each runs inside such a transaction. */
 bool store_site(Db *db, const char *source, bool *changed, Error *error);
-/* `host` is NULL for an import. `stored` counts those that were new, or changed a figure. */
+/* The set is sorted. `host` is NULL for an import. `stored` counts those that were new, or changed
+ * a figure. */
 bool store_samples(Db *db, const char *host, const SampleSet *samples, size_t *stored,
                    Error *error);
+/* The same for an import of several sets. `months` starts as {0}, and is kept between them. */
+bool store_more_samples(Db *db, const SampleSet *samples, Names *months, size_t *stored,
+                        Error *error);
 
 typedef struct {
     int64_t id; /* 0 if no site was ever applied; `site` is then empty */
@@ -34,6 +38,17 @@ void stored_site_free(StoredSite *stored);
  * is more than any forecast or model looks at. `start` may be NO_TIME. The set comes sorted.
  */
 bool load_samples(Db *db, Time start, SampleSet *samples, Error *error);
+/*
+ * The next few thousand of all that is stored, as it was stored. The hosts of a workload are added
+ * up; or, with `host`, only the workloads that have several are given, one host at a time.
+ */
+typedef struct {
+    int64_t series; /* {0} is the start, and `series` is 0 again after the end */
+    Time after;
+} SampleCursor;
+
+bool load_sample_page(Db *db, SampleCursor *cursor, SampleSet *samples, Buffer *host, Error *error);
+
 /* {count, workloads, first, last, names}, where `names` lists the workloads. NULL on error. */
 json_t *load_sample_summary(Db *db, Error *error);
 

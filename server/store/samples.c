@@ -1,6 +1,7 @@
-/* How samples go in: store_samples of inputs.h. */
-#include <string.h>
-
+/*
+ * How samples go in: store_samples of inputs.h. Those outside the span that their series has are
+ * copied straight into place. The rest go through a temporary table, to be merged.
+ */
 #include "common/memory.h"
 #include "server/store/copy.h"
 #include "server/store/inputs.h"
@@ -9,63 +10,132 @@
 /* Each month is a table and a few locks. More than this in one load means misread times. */
 enum { MOST_MONTHS = 360 };
 
-static bool copy_to_incoming(Db *db, const char *host, const SampleSet *samples, Error *error)
+typedef struct {
+    SampleRun run;
+    int32_t id;
+    Time first, last; /* of what was stored before; `first` is later if nothing was */
+} Series;
+
+typedef struct {
+    const SampleSet *samples;
+    Series *series;
+    size_t count;
+} Load;
+
+static void load_free(Load *load)
 {
-    AUTO_FREE char *columns = for_each_figure(", @ double precision");
-    AUTO_FREE char *sql = format_text(
-        "CREATE TEMPORARY TABLE incoming (host text, name text, kind bigint, seconds bigint,"
-        "    pool text %s) ON COMMIT DROP;"
-        "COPY incoming FROM STDIN (FORMAT binary)",
-        columns);
-    CopyIn copy;
-    if (!copy_in_begin(&copy, db, sql, error))
-        return false;
-    for (const Sample *sample = samples->items; sample < samples->items + samples->count;
-         sample++) {
-        copy_in_row(&copy, 5 + SAMPLE_FIELD_COUNT);
-        copy_in_text(&copy, host);
-        copy_in_text(&copy, samples->names.text[sample->subject]);
-        copy_in_integer(&copy, sample->is_component);
-        copy_in_integer(&copy, sample->time);
-        copy_in_text(&copy, sample->pool == NO_NAME ? NULL : samples->names.text[sample->pool]);
-        for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++)
-            copy_in_figure(&copy, sample_get(sample, &sample_fields[i]));
-    }
-    return copy_in_end(&copy, error) &&
-           db_run(db, "ANALYZE incoming (host, name, kind, seconds)", error);
+    free(load->series);
 }
 
-#define MONTHS                                                                                     \
-    "(SELECT DISTINCT date_trunc('month', to_timestamp(day * 86400) AT TIME ZONE 'UTC') AS month"  \
-    "    FROM (SELECT DISTINCT seconds / 86400 AS day FROM incoming) days) months"
-
-static bool add_partitions(Db *db, Error *error)
+static bool add_partitions(Db *db, const SampleSet *samples, Names *months, Error *error)
 {
-    AUTO_ROWS PGresult *rows = db_query(db, "SELECT count(*) FROM " MONTHS, NULL, 0, error);
-    if (rows && rows_integer(rows, 0, 0) > MOST_MONTHS) {
+    size_t known = months->count;
+    for (size_t i = 0; i < samples->count; i++)
+        if (!i || samples->items[i].time / DAY != samples->items[i - 1].time / DAY)
+            names_add(months, phrase("%.7s-01", time_rfc3339(samples->items[i].time).text).text);
+    if (months->count > MOST_MONTHS) {
         error_set(error, ERROR_BAD_INPUT, "the samples fall in over %d different months",
                   MOST_MONTHS);
         return hint(error, "check their times with \"headroom import FILE --dry-run\"");
     }
-    return rows && db_run(db, "SELECT add_samples_partition(month) FROM " MONTHS, error);
+    for (; known < months->count; known++)
+        if (!DB_RUN(db, error, "SELECT add_samples_partition($1)", months->text[known]))
+            return false;
+    return true;
 }
 
-#define INCOMING_BY_SERIES                                                                         \
-    " FROM incoming i JOIN series r ON (r.name, r.is_component, r.host) = (i.name, i.kind = 1, "   \
-    "i.host) "
+#define WANTED                                                                                     \
+    " FROM json_array_elements($1) WITH ORDINALITY wanted (key, place) LEFT JOIN series"           \
+    "    ON (name, is_component, host) = (key ->> 0, (key ->> 1)::boolean, $2)"
 
-static const char count_in_series[] =
-    "INSERT INTO series (name, is_component, host)"
-    "    SELECT name, kind = 1, host FROM incoming GROUP BY 1, 2, 3"
-    "    HAVING (name, kind = 1, host) NOT IN (SELECT name, is_component, host FROM series)"
-    "    ORDER BY min(ctid);"
-    "UPDATE series SET sample_count = sample_count + new.count,"
-    "    first_time = least(first_time, to_timestamp(new.first)),"
-    "    last_time = greatest(last_time, to_timestamp(new.last))"
-    "FROM (SELECT r.id, count(*), min(seconds) AS first, max(seconds) AS last" INCOMING_BY_SERIES
-    "      WHERE NOT EXISTS (SELECT FROM samples s"
-    "                        WHERE s.series = r.id AND s.time = to_timestamp(seconds))"
-    "      GROUP BY r.id) new WHERE series.id = new.id";
+static bool find_series(Db *db, const char *host, Load *load, Error *error)
+{
+    const SampleSet *samples = load->samples;
+    AUTO_JSON json_t *keys = json_array();
+    for (size_t at = 0; at < samples->count; at += samples_run_at(samples, at).count) {
+        const Sample *first = &samples->items[at];
+        PUSH(load->series, load->count, (Series){.run = samples_run_at(samples, at)});
+        json_array_append_new(
+            keys, json_pack("[s, b]", samples->names.text[first->subject], first->is_component));
+    }
+    AUTO_FREE char *text = json_dumps(keys, JSON_COMPACT);
+    if (!DB_RUN(db, error,
+                "INSERT INTO series (name, is_component, host)"
+                "    SELECT key ->> 0, (key ->> 1)::boolean, $2" WANTED
+                "    WHERE id IS NULL ORDER BY place",
+                text, host))
+        return false;
+    AUTO_ROWS PGresult *rows =
+        DB_QUERY(db, error,
+                 "SELECT id, coalesce(date_part('epoch', first_time), 1),"
+                 "    date_part('epoch', last_time)" WANTED " ORDER BY place",
+                 text, host);
+    for (size_t i = 0; rows && i < load->count; i++) {
+        load->series[i].id = (int32_t)rows_integer(rows, (int)i, 0);
+        load->series[i].first = rows_integer(rows, (int)i, 1);
+        load->series[i].last = rows_integer(rows, (int)i, 2);
+    }
+    return rows != NULL;
+}
+
+static bool may_be_stored(const Series *series, const Sample *sample)
+{
+    return sample->time >= series->first && sample->time <= series->last;
+}
+
+/* Those that may be stored already, or the others. */
+static bool copy_samples(Db *db, const char *table, const Load *load, bool overlapping,
+                         Error *error)
+{
+    AUTO_FREE char *names = for_each_figure(", @");
+    AUTO_FREE char *sql =
+        format_text("COPY %s (series, time, pool %s) FROM STDIN (FORMAT binary)", table, names);
+    CopyIn copy;
+    if (!copy_in_begin(&copy, db, sql, error))
+        return false;
+    for (const Series *series = load->series; series < load->series + load->count; series++) {
+        for (size_t at = 0; at < series->run.count; at++) {
+            const Sample *sample = &series->run.items[at];
+            if (may_be_stored(series, sample) != overlapping)
+                continue;
+            copy_in_row(&copy, 3 + SAMPLE_FIELD_COUNT);
+            copy_in_small_integer(&copy, series->id);
+            copy_in_time(&copy, sample->time);
+            copy_in_text(&copy,
+                         sample->pool == NO_NAME ? NULL : load->samples->names.text[sample->pool]);
+            for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++)
+                copy_in_figure(&copy, sample_get(sample, &sample_fields[i]));
+        }
+    }
+    return copy_in_end(&copy, error);
+}
+
+static bool add_new(Db *db, const Load *load, size_t *added, Error *error)
+{
+    AUTO_JSON json_t *growth = json_array();
+    for (const Series *series = load->series; series < load->series + load->count; series++) {
+        SampleRun run = series->run;
+        size_t count = 0;
+        for (size_t at = 0; at < run.count; at++)
+            count += !may_be_stored(series, &run.items[at]);
+        *added += count;
+        if (count)
+            json_array_append_new(growth, json_pack("{s:i, s:I, s:I, s:I}", "id", series->id,
+                                                    "count", (json_int_t)count, "first",
+                                                    (json_int_t)run.items[0].time, "last",
+                                                    (json_int_t)run.items[run.count - 1].time));
+    }
+    AUTO_FREE char *text = json_dumps(growth, JSON_COMPACT);
+    return !*added ||
+           (copy_samples(db, "samples", load, false, error) &&
+            DB_RUN(db, error,
+                   "UPDATE series SET sample_count = sample_count + new.count,"
+                   "    first_time = least(first_time, to_timestamp(new.first)),"
+                   "    last_time = greatest(last_time, to_timestamp(new.last))"
+                   "FROM json_to_recordset($1) new (id integer, count bigint, first bigint,"
+                   "    last bigint) WHERE series.id = new.id",
+                   text));
+}
 
 /* A known figure replaces the stored one. A row that this would not change is not written. */
 static char *merge_sql(void)
@@ -74,20 +144,54 @@ static char *merge_sql(void)
     AUTO_FREE char *updates = for_each_figure(", @ = coalesce(excluded.@, s.@)");
     AUTO_FREE char *changes = for_each_figure(" OR coalesce(excluded.@, s.@) IS DISTINCT FROM s.@");
     return format_text("INSERT INTO samples AS s (series, time, pool %s)"
-                       "SELECT r.id, to_timestamp(seconds), pool %s" INCOMING_BY_SERIES
+                       "SELECT * FROM incoming "
                        "ON CONFLICT (series, time) DO UPDATE"
                        "    SET pool = coalesce(excluded.pool, s.pool) %s"
                        "    WHERE coalesce(excluded.pool, s.pool) IS DISTINCT FROM s.pool %s",
-                       names, names, updates, changes);
+                       names, updates, changes);
 }
 
-bool store_samples(Db *db, const char *host, const SampleSet *samples, size_t *stored, Error *error)
+/* As a join, this could be planned to read every stored sample, for each part of an import. */
+static const char count_in_series[] =
+    "UPDATE series SET sample_count = sample_count + new.count"
+    " FROM (SELECT series AS id, count(*) FROM incoming i WHERE (SELECT true FROM samples s"
+    "           WHERE (s.series, s.time) = (i.series, i.time)) IS NULL GROUP BY 1) new"
+    " WHERE series.id = new.id";
+
+static bool merge_rest(Db *db, const Load *load, size_t *changed, Error *error)
 {
-    if (!copy_to_incoming(db, host ? host : "", samples, error) || !add_partitions(db, error) ||
+    AUTO_FREE char *columns = for_each_figure(", @ double precision");
+    AUTO_FREE char *create = format_text(
+        "CREATE TEMPORARY TABLE IF NOT EXISTS incoming (series integer, time timestamptz,"
+        "    pool text %s) ON COMMIT DROP; TRUNCATE incoming; SET LOCAL jit = off",
+        columns);
+    if (!db_run(db, create, error) || !copy_samples(db, "incoming", load, true, error) ||
         !db_run(db, count_in_series, error))
         return false;
     AUTO_FREE char *sql = merge_sql();
     AUTO_ROWS PGresult *rows = db_query(db, sql, NULL, 0, error);
-    *stored = rows ? (size_t)rows_affected(rows) : 0;
+    *changed += rows ? (size_t)rows_affected(rows) : 0;
     return rows != NULL;
+}
+
+static bool store(Db *db, const char *host, const SampleSet *samples, Names *months, size_t *stored,
+                  Error *error)
+{
+    AUTO(load_free) Load load = {.samples = samples};
+    *stored = 0;
+    return add_partitions(db, samples, months, error) && find_series(db, host, &load, error) &&
+           add_new(db, &load, stored, error) &&
+           (*stored == samples->count || merge_rest(db, &load, stored, error));
+}
+
+bool store_samples(Db *db, const char *host, const SampleSet *samples, size_t *stored, Error *error)
+{
+    AUTO(names_free) Names months = {0};
+    return store(db, host ? host : "", samples, &months, stored, error);
+}
+
+bool store_more_samples(Db *db, const SampleSet *samples, Names *months, size_t *stored,
+                        Error *error)
+{
+    return store(db, "", samples, months, stored, error);
 }
