@@ -76,8 +76,12 @@ NumeralResult numeral_parse(Numerals *numerals, const char *text, double *number
         mark = mark == '.' ? ',' : '.'; /* 1,234,567 */
     if (!number_parse(text, number) && !parse_with_mark(text, mark, number))
         return NUMERAL_NONE;
+    if (marks == 1 && numerals->shown_mark && numerals->shown_mark != mark &&
+        !numerals->certain[mark == ','] && numeral_may_be_thousands(text, last))
+        return parse_with_mark(text, numerals->shown_mark, number) ? NUMERAL_READ : NUMERAL_NONE;
     if (marks < 2)
         return last ? weigh(numerals, text, last) : NUMERAL_READ;
+    numerals->shown_mark = mark;
     numerals->certain[mark == ','] = true;
     return numerals->doubtful[mark != ','] ? NUMERAL_AMBIGUOUS : NUMERAL_READ;
 }

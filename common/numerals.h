@@ -9,6 +9,7 @@ typedef struct {
     bool expects_commas; /* as semicolons between cells suggest */
     /* Of the point and the comma: seen as the decimal mark, and seen where it may not be one. */
     bool certain[2], doubtful[2];
+    char shown_mark; /* the decimal one, once a number such as 1,234.5 has shown both */
 } Numerals;
 
 typedef enum { NUMERAL_READ, NUMERAL_NONE, NUMERAL_AMBIGUOUS } NumeralResult;

@@ -121,7 +121,7 @@ static void take_word(Words *words, size_t row, const char *word, size_t length)
 
 static bool is_letter(char character)
 {
-    return isalpha((unsigned char)character) || character & 0x80;
+    return isalpha((unsigned char)character);
 }
 
 /* The longest word that begins here, so that "ReadIOPS" and "rkB" are two each. */
@@ -164,6 +164,8 @@ static bool read_words(const char *text, Words *words)
     *words = (Words){.multiple = 1};
     for (const char *at = text; *at;) {
         size_t length = strspn(at, " _-.,:()[]#");
+        if (text_starts_with(at, "（") || text_starts_with(at, "）"))
+            length = strlen("（");
         if (!length && (length = strspn(at, "0123456789")))
             words->multiple = strtod(phrase("%.*s", (int)length, at).text, NULL);
         if (!length && !(length = take_percentile(words, at)) &&

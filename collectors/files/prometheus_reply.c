@@ -74,8 +74,10 @@ static bool take_field(void *context, const char *key, const json_t *value, Erro
     return hint(error, "save a reply from /api/v1/query_range");
 }
 
-static bool find_meaning(Source *source, const char *metric, Meaning *meaning, Error *error)
+/* The exporters' own metrics count up; a recording rule's name has a colon, or says "rate". */
+static bool find_meaning(Source *source, const char *metric, Series *series, Error *error)
 {
+    Meaning *meaning = &series->meaning;
     Harvest *harvest = source->harvest;
     for (ColumnRule *rule = harvest->rules; rule < harvest->rules + harvest->rule_count; rule++) {
         const char *unit;
@@ -83,14 +85,18 @@ static bool find_meaning(Source *source, const char *metric, Meaning *meaning, E
         if (meaning->figure != NO_FIGURE && (rule_matches(rule, "value", 0, &unit) ||
                                              (metric && rule_matches(rule, metric, 0, &unit)))) {
             rule->is_used = true;
+            series->is_counter = metric && text_equal(strrchr(metric, '_'), "_total");
             return rule_factor(rule, "", unit, &meaning->factor, error);
         }
     }
     const char *name = metric ? metric : source->stem ? source->stem : "";
     *meaning = (Meaning){figure_named(name), 1};
-    for (size_t i = 0; i < COUNT_OF(metrics); i++)
-        if (strstr(name, metrics[i].part))
+    for (size_t i = 0; i < COUNT_OF(metrics); i++) {
+        if (strstr(name, metrics[i].part)) {
             meaning->figure = metrics[i].figure;
+            series->is_counter = metric && !strchr(metric, ':') && !strstr(metric, "rate");
+        }
+    }
     if (meaning->figure == NO_FIGURE)
         *meaning = heading_meaning(name);
     if (metric || !isnan(meaning->factor))
@@ -202,11 +208,10 @@ static bool take_series(void *context, const json_t *item, Error *error)
     const json_t *labels = json_object_get(item, "metric"),
                  *points = json_object_get(item, "values");
     const char *metric = json_get_text(labels, "__name__");
-    const char *ending = metric ? strrchr(metric, '_') : NULL;
-    Series series = {.is_counter = text_equal(ending, "_total")};
+    Series series = {0};
     if (!json_is_array(points) || !json_is_object(labels))
         return bad_input(error, "the series lacks its labels, or its values over a range");
-    if (!find_meaning(reader->source, metric, &series.meaning, error))
+    if (!find_meaning(reader->source, metric, &series, error))
         return false;
     if (isnan(series.meaning.factor)) {
         names_add(&reader->unknown, metric);

@@ -38,8 +38,7 @@ static size_t is_request(const CsvReader *csv, const void *context)
 {
     const Layout *layout = context;
     char **cells = csv->cells;
-    return csv->cell_count >= layout->cells && is_whole_number(cells[0]) &&
-           is_whole_number(cells[layout->offset]) && is_whole_number(cells[layout->bytes]) &&
+    return csv->cell_count >= layout->cells && strspn(cells[0], DIGITS) && strspn(cells[layout->offset], DIGITS) && strspn(cells[layout->bytes], DIGITS) &&
            (is_word(cells[layout->kind], "read") || is_word(cells[layout->kind], "write"));
 }
 
@@ -78,6 +77,13 @@ static bool figure_in(const char *cell, const char *what, double most, double *f
            bad_input(error, "its %s \"%.40s\" is not a number from 0 to %g", what, cell, most);
 }
 
+/* So that 4,096 is not taken for four and a bit. */
+static bool count_in(const char *cell, const char *what, double most, double *count, Error *error)
+{
+    return figure_in(cell, what, most, count, error) &&
+           (*count == floor(*count) || bad_input(error, "its %s \"%.40s\" is not a whole number", what, cell));
+}
+
 /* A double would lose the last digits, as a spreadsheet does. */
 static bool read_msr_times(char *const *cells, TracedRequest *request, Error *error)
 {
@@ -89,7 +95,7 @@ static bool read_msr_times(char *const *cells, TracedRequest *request, Error *er
         (double)(ticks - (ticks < FILETIME_OF_1970 ? 0 : FILETIME_OF_1970)) / TICKS_A_SECOND;
     if (!*cells[MSR_LATENCY])
         return true;
-    if (!figure_in(cells[MSR_LATENCY], "latency", 1e15, &request->latency_ms, error))
+    if (!count_in(cells[MSR_LATENCY], "latency", 1e15, &request->latency_ms, error))
         return false;
     request->latency_ms *= 1000.0 / TICKS_A_SECOND;
     return true;
@@ -106,8 +112,8 @@ static bool read_request(const CsvReader *csv, const Layout *layout, Buffer *dis
     if (!(layout == &msr ? read_msr_times(cells, request, error)
                          : figure_in(cells[layout->time], "time", 1e11, &request->at_s, error)) ||
         !figure_in(cells[layout->disk], "disk", 1e9, &(double){0}, error) ||
-        !figure_in(cells[layout->offset], "offset", 1e19, &request->offset, error) ||
-        !figure_in(cells[layout->bytes], "size", LARGEST_REQUEST, &request->bytes, error))
+        !count_in(cells[layout->offset], "offset", 1e19, &request->offset, error) ||
+        !count_in(cells[layout->bytes], "size", LARGEST_REQUEST, &request->bytes, error))
         return false;
     request->reads = is_word(cells[layout->kind], "read");
     if (!request->reads && !is_word(cells[layout->kind], "write"))
@@ -129,6 +135,12 @@ static bool has_number(const CsvReader *csv)
     return false;
 }
 
+/* A spreadsheet's #REF! or #N/A is a damaged request. */
+static bool is_comment(const char *cell)
+{
+    return *cell == '#' && (!cell[1] || cell[1 + strspn(cell + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?")]);
+}
+
 /* Titles and headers have no number in them, and are passed over, as comments are. */
 static bool each_row(CsvReader *csv, RequestVisitor *visit, void *context, bool *is_cut,
                      Error *error)
@@ -136,7 +148,7 @@ static bool each_row(CsvReader *csv, RequestVisitor *visit, void *context, bool 
     AUTO(buffer_free) Buffer disk = {0};
     const Layout *layout = NULL;
     while (csv_row(csv, error)) {
-        if (!csv->cell_count || *csv->cells[0] == '#' || !has_number(csv))
+        if (!csv->cell_count || is_comment(csv->cells[0]) || !has_number(csv))
             continue;
         /* Only the MSR format has a word, the host, in its second cell. */
         if (!layout)

@@ -61,6 +61,8 @@ bool sysstat_read(Row *row, const SysstatColumn *column, char *text, Error *erro
     char *comma = strchr(text, ','), *last = text + strlen(text) - (*text != '\0');
     const char *suffix = *last && column->factor > 1 ? strchr(suffixes, *last) : NULL;
     double number, scale = suffix ? pow(KIB, (double)(suffix - suffixes)) / column->factor : 1;
+    if (!strcasecmp(text + (*text == '-'), "nan") || !strcasecmp(text, "inf"))
+        return true;
     if (comma)
         *comma = '.';
     if (suffix)
