@@ -55,9 +55,8 @@ static json_t *store(Upload *upload, const char *site, Error *error)
         json_put_figure(body, "parts", (double)upload->parts);
     else if (upload->csv.length)
         json_object_set_new(body, "samples", json_string(upload->csv.data));
-    return client_post(upload->arguments,
-                       upload->id ? phrase("imports/%zu/commit", upload->id).text : "site", body,
-                       error);
+    Phrase path = phrase("imports/%zu/%s", upload->id, site ? "apply" : "commit");
+    return client_post(upload->arguments, upload->id ? path.text : "site", body, error);
 }
 
 json_t *upload(const Arguments *arguments, Import *import, const char *site, Error *error)

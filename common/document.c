@@ -50,12 +50,35 @@ static bool check_shape(const char *text, size_t length, const char *file, Error
     }
 }
 
+/* What copying from a page or a chat leaves: code fences, "//" comments and no-break spaces. */
+static char *without_litter(const char *text, size_t length)
+{
+    static const char no_break[] = "\u00a0";
+    Buffer tidy = {0};
+    AUTO_FREE char *whole = format_text("%.*s", (int)length, text);
+    bool is_indent = true;
+    for (const char *at = whole; *at; at++) {
+        bool is_space = text_starts_with(at, no_break) && (is_indent || strchr(":,-", at[-1]));
+        bool is_remark = is_indent && (text_starts_with(at, "```") || text_starts_with(at, "//"));
+        buffer_append(&tidy, is_space ? " " : is_remark ? "#" : at, 1);
+        is_indent = *at == '\n' || (is_indent && (is_space || *at == ' '));
+        at += is_space ? strlen(no_break) - 1 : 0;
+    }
+    return buffer_take(&tidy);
+}
+
 bool document_parse(Document *document, const char *text, size_t length, const char *file,
                     Error *error)
 {
     *document = (Document){.file = file, .error = error, .key = "the file"};
-    if (!check_shape(text, length, file, error))
-        return false;
+    AUTO_FREE char *tidy = NULL;
+    if (!check_shape(text, length, file, error)) {
+        tidy = without_litter(text, length);
+        if (memchr(text, 0, length) || !check_shape(tidy, strlen(tidy), file, error))
+            return false;
+        text = tidy, length = strlen(tidy);
+        error->kind = ERROR_NONE;
+    }
     AUTO(yaml_parser_delete) yaml_parser_t parser;
     open_parser(&parser, text, length);
     document->loaded = yaml_parser_load(&parser, &document->yaml);

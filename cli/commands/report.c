@@ -56,9 +56,7 @@ static void print_csv(const Report *report, const json_t *json)
 static bool run(const Arguments *arguments, Error *error)
 {
     const Report *report = report_named(arguments->operands[0], error);
-    AUTO_JSON json_t *json = report && one_format_at_most(arguments, error)
-                                 ? make_report(arguments, report, error)
-                                 : NULL;
+    AUTO_JSON json_t *json = report ? make_report(arguments, report, error) : NULL;
     if (!json || printed_as_json(arguments, json))
         return json;
     AUTO_FREE char *page = argument(arguments, "html") ? report_page(report, json) : NULL;
@@ -77,6 +75,8 @@ const Command report_command = {
     .operands = "NAME [SITE]",
     .least_operands = 1,
     .most_operands = 2,
+    .choices = (const char *const[]){"slo", "headroom", "neighbours", "forecast", "models",
+                                     "actions", "cost", NULL},
     .summary = "report on goals, headroom, neighbours, forecasts or costs",
     .details = "Reports on a site file and its history, or else on the server's. NAME is one of:\n"
                "\n"

@@ -101,7 +101,7 @@ static bool find_start(Source *source, const json_t *report, const json_t *jobs,
                        Error *error)
 {
     *start_s = json_get_figure(report, "timestamp_ms") / 1000;
-    if (isnan(*start_s))
+    if (!(*start_s >= 1e9))
         *start_s = json_get_figure(report, "timestamp");
     for (size_t first = 0, end; first < json_array_size(jobs); first = end)
         *start_s -= find_group(jobs, first, &end);

@@ -68,6 +68,8 @@ Course course_of(const Verdict *verdict)
             put_line(&pool, "load_without_action", pressure_loads(&idle, i, 0), points);
             put_line(&pool, "space_without_action", pressure_space(&idle, i), points);
         }
+        /* One that is in trouble with no plan is the reason for it. */
+        pool.peak += !is_bought && peak_of_part(pressure_loads(&idle, i, 0), points, 0, 1) > 1;
         PUSH(course.pools, course.pool_count, pool);
     }
     return course;

@@ -42,7 +42,7 @@ static double planned_saving(const json_t *plan, Span span)
 {
     const json_t *course = json_object_get(plan, "course");
     Time end = json_get_time(plan, "end");
-    if (!json_is_object(course))
+    if (!json_object_size(course))
         return hours_in(span);
     return course_at(course, "loss_without_action", span.end, end) -
            course_at(course, "loss", span.end, end) -
@@ -213,6 +213,7 @@ static bool write_actions(Study *study, Error *error)
 const Report actions_report = {
     .name = "actions",
     .title = "Actions",
+    .label = "Actions",
     .explanation =
         "\"Predicted\" is the loss that it was to save in its plan's window, and \"So "
         "far\" the part of that in the time observed. \"Observed\" is what the model says "

@@ -7,6 +7,7 @@
 #include "common/memory.h"
 #include "common/textfile.h"
 #include "server/api/mismatch.h"
+#include "server/api/scope.h"
 #include "server/api/transfer.h"
 #include "server/store/actions.h"
 #include "server/store/imports.h"
@@ -118,12 +119,18 @@ json_t *post_samples(Call *call, Error *error)
 json_t *post_agent_samples(Call *call, Error *error)
 {
     AUTO(upload_free) Upload upload = NO_UPLOAD;
-    bool done = textfile_decode(&call->body, "samples", error) &&
-                upload_read(call, call->body.data, &upload, error) &&
-                inputs_begin_change(call->db, error) &&
+    AUTO(scope_free) Scope scope = {0};
+    if (!textfile_decode(&call->body, "samples", error) ||
+        !upload_read(call, call->body.data, &upload, error) ||
+        !scope_load(call->db, call->agent, &scope, error))
+        return NULL;
+    AUTO_JSON json_t *refused = scope_trim_samples(&scope, &upload.samples);
+    bool done = inputs_begin_change(call->db, error) &&
                 store_samples(call->db, call->agent, &upload.samples, &upload.stored, error) &&
                 inputs_commit(call->db, upload.stored > 0, error);
-    return done ? json_pack("{s:I}", "stored", (json_int_t)upload.stored) : NULL;
+    return done ? json_pack("{s:I, s:O*}", "stored", (json_int_t)upload.stored, "refused",
+                            json_array_size(refused) ? refused : NULL)
+                : NULL;
 }
 
 static bool replace_site(const Call *call, const char *source, const Site *site, bool *changed,
@@ -180,20 +187,28 @@ json_t *post_site(Call *call, Error *error)
     return take_site(call, source ? source : "", history, &upload, error);
 }
 
+static bool read_parts(const json_t *body, Upload *upload, Error *error)
+{
+    upload->parts = json_integer_value(json_object_get(body, "parts"));
+    return upload->parts > 0 ||
+           bad_input(error, "the request's \"parts\" is not how many were sent");
+}
+
 json_t *commit_import(Call *call, Error *error)
 {
-    AUTO_JSON json_t *body = call_object(call, (const char *const[]){"parts", "site", NULL}, error);
-    const char *source;
-    if (!body || !optional_text(body, "site", &source, error))
-        return NULL;
+    AUTO_JSON json_t *body = call_object(call, (const char *const[]){"parts", NULL}, error);
     AUTO(upload_free) Upload upload = NO_UPLOAD;
-    upload.parts = json_integer_value(json_object_get(body, "parts"));
-    if (upload.parts < 1) {
-        error_set(error, ERROR_BAD_INPUT, "the request's \"parts\" is not how many were sent");
+    return body && read_parts(body, &upload, error) ? take_samples(call, &upload, error) : NULL;
+}
+
+json_t *apply_with_import(Call *call, Error *error)
+{
+    AUTO_JSON json_t *body = call_object(call, (const char *const[]){"parts", "site", NULL}, error);
+    AUTO(upload_free) Upload upload = NO_UPLOAD;
+    const char *source;
+    if (!body || !optional_text(body, "site", &source, error) || !read_parts(body, &upload, error))
         return NULL;
-    }
-    return source ? take_site(call, source, NULL, &upload, error)
-                  : take_samples(call, &upload, error);
+    return take_site(call, source ? source : "", NULL, &upload, error);
 }
 
 json_t *get_site(Call *call, Error *error)

@@ -34,11 +34,12 @@ static json_t *cancel_import(Call *call, Error *error)
 }
 
 const Route transfer_routes[] = {
-    {"POST", API "samples", post_samples, LANE_SLOW},
-    {"POST", API "imports", begin_import, LANE_SLOW},
-    {"POST", API "imports/#/parts/#", post_import_part, LANE_SLOW},
-    {"POST", API "imports/#/commit", commit_import, LANE_SLOW},
-    {"POST", API "imports/#/cancel", cancel_import, LANE_SLOW},
-    {"GET", API "export", get_export, LANE_SLOW},
+    {"POST", API "samples", post_samples, LANE_SLOW, ROLE_OPERATOR},
+    {"POST", API "imports", begin_import, LANE_SLOW, ROLE_OPERATOR},
+    {"POST", API "imports/#/parts/#", post_import_part, LANE_SLOW, ROLE_OPERATOR},
+    {"POST", API "imports/#/commit", commit_import, LANE_SLOW, ROLE_OPERATOR},
+    {"POST", API "imports/#/apply", apply_with_import, LANE_SLOW, ROLE_ADMIN},
+    {"POST", API "imports/#/cancel", cancel_import, LANE_SLOW, ROLE_OPERATOR},
+    {"GET", API "export", get_export, LANE_SLOW, ROLE_ADMIN},
     {0},
 };

@@ -12,6 +12,7 @@ const ExportedTable exported_tables[] = {
     {"placements", "id", 5000, ""},
     {"acquired_pools", NULL, 0, ""},
     {"agents", NULL, 0, "token_digest,desired"},
+    {"tokens", NULL, 0, "digest"},
     {"automation", NULL, 0, "only_row,peer_secret"},
     {"verdicts", NULL, 0, ""},
     {"surges", NULL, 0, ""},
