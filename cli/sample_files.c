@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 #include <time.h>
 
+#include "cli/site_history.h"
 #include "common/console/table.h"
 #include "common/console/terminal.h"
 #include "common/memory.h"
@@ -97,26 +98,22 @@ static bool print_notes(const Reading *reading)
     return true;
 }
 
-static bool load(const Arguments *arguments, const char *const *paths, size_t count, Time as_of,
-                 SampleSet *samples, Error *error)
+bool sample_files_load(const Arguments *arguments, Time as_of, SampleSet *samples, Error *error)
 {
     AUTO(reading_free) Reading reading = {0};
     return reading_begin(&reading, arguments, as_of, error) &&
-           (!count || import_files(paths, count, &reading.options, samples, error)) &&
+           (!arguments->operand_count || import_files(arguments->operands, arguments->operand_count,
+                                                      &reading.options, samples, error)) &&
            print_notes(&reading);
 }
 
-bool sample_files_open(const Arguments *arguments, const char *const *paths, size_t count,
-                       Import *import, Error *error)
+bool sample_files_open(const Arguments *arguments, Import *import, Error *error)
 {
     AUTO(reading_free) Reading reading = {0};
     return reading_begin(&reading, arguments, NO_TIME, error) &&
-           import_open(import, paths, count, &reading.options, error) && print_notes(&reading);
-}
-
-bool sample_files_load(const Arguments *arguments, Time as_of, SampleSet *samples, Error *error)
-{
-    return load(arguments, arguments->operands, arguments->operand_count, as_of, samples, error);
+           import_open(import, arguments->operands, arguments->operand_count, &reading.options,
+                       error) &&
+           print_notes(&reading);
 }
 
 static bool blame_history(const char *site_path, Error *error)
@@ -129,17 +126,19 @@ static bool blame_history(const char *site_path, Error *error)
 static bool load_history(const Arguments *arguments, const Site *site, const char *site_path,
                          Time as_of, SampleSet *samples, Error *error)
 {
-    AUTO_FREE char *path = site_history_path(site, site_path);
-    return !path || load(arguments, (const char *const[]){path}, 1, as_of, samples, error) ||
-           blame_history(site_path, error);
+    AUTO(history_arguments_free) HistoryArguments history = {0};
+    return history_arguments(arguments, site, site_path, &history, error) &&
+           (!history.paths.count || sample_files_load(&history.arguments, as_of, samples, error) ||
+            blame_history(site_path, error));
 }
 
 bool site_history_open(const Arguments *arguments, const Site *site, const char *site_path,
                        Import *import, Error *error)
 {
-    AUTO_FREE char *path = site_history_path(site, site_path);
-    return !path || sample_files_open(arguments, (const char *const[]){path}, 1, import, error) ||
-           blame_history(site_path, error);
+    AUTO(history_arguments_free) HistoryArguments history = {0};
+    return history_arguments(arguments, site, site_path, &history, error) &&
+           (!history.paths.count || sample_files_open(&history.arguments, import, error) ||
+            blame_history(site_path, error));
 }
 
 bool site_history_load(const Arguments *arguments, const Site *site, const char *site_path,

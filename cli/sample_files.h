@@ -31,9 +31,8 @@ bool site_history_load(const Arguments *arguments, const Site *site, const char 
 bool site_history_load_to_start(const Arguments *arguments, const Site *site, const char *site_path,
                                 SampleSet *samples, Error *error);
 
-/* Reads these files in the same way, for a command that takes their samples one at a time. */
-bool sample_files_open(const Arguments *arguments, const char *const *paths, size_t count,
-                       Import *import, Error *error);
+/* Reads the operands in the same way, for a command that takes their samples one at a time. */
+bool sample_files_open(const Arguments *arguments, Import *import, Error *error);
 /* The same for the site's `history`. If it has none, `import->count` stays 0. */
 bool site_history_open(const Arguments *arguments, const Site *site, const char *site_path,
                        Import *import, Error *error);

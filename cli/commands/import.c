@@ -78,8 +78,7 @@ static bool run(const Arguments *arguments, Error *error)
     if (argument(arguments, "csv") && !dry_run)
         return bad_input(error, "--csv goes with --dry-run");
     AUTO(import_close) Import import = {0};
-    if (!sample_files_open(arguments, arguments->operands, arguments->operand_count, &import,
-                           error))
+    if (!sample_files_open(arguments, &import, error))
         return false;
     if (argument(arguments, "shift-to-now"))
         shift_to_now(&import);
