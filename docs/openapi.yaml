@@ -11,7 +11,7 @@ info:
 servers:
   - url: /
 security:
-  - administrator: []
+  - person: []
 
 paths:
   /healthz:
@@ -476,7 +476,17 @@ paths:
       parameters:
         - {$ref: "#/components/parameters/by"}
         - {$ref: "#/components/parameters/why"}
-      requestBody: {$ref: "#/components/requestBodies/Host"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name]
+              properties:
+                name: {type: string}
+                workloads: {$ref: "#/components/schemas/Patterns"}
+            example: {name: kvm1, workloads: [orders, "back*"]}
       responses:
         "200":
           description: Only its digest is stored
@@ -485,7 +495,7 @@ paths:
               schema:
                 type: object
                 required: [name, token]
-                properties: {name: {type: string}, token: {type: string}}
+                properties: {name: {type: string}, token: {type: string}, workloads: {$ref: "#/components/schemas/Patterns"}}
         default: {$ref: "#/components/responses/Error"}
 
   /api/v1/agents/revoke:
@@ -496,6 +506,76 @@ paths:
         - {$ref: "#/components/parameters/by"}
         - {$ref: "#/components/parameters/why"}
       requestBody: {$ref: "#/components/requestBodies/Host"}
+      responses:
+        "200":
+          description: It is revoked
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [name, revoked]
+                properties: {name: {type: string}, revoked: {const: true}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/tokens:
+    get:
+      operationId: listTokens
+      summary: The tokens of people and programs
+      responses:
+        "200":
+          description: By name
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: object
+                  required: [name, role, created]
+                  properties:
+                    name: {type: string}
+                    role: {$ref: "#/components/schemas/Role"}
+                    created: {$ref: "#/components/schemas/Time"}
+                    revoked: {$ref: "#/components/schemas/Time"}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: createToken
+      summary: Make a token with a role
+      parameters:
+        - {$ref: "#/components/parameters/by"}
+        - {$ref: "#/components/parameters/why"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, role]
+              properties: {name: {type: string}, role: {$ref: "#/components/schemas/Role"}}
+            example: {name: dashboards, role: viewer}
+      responses:
+        "200":
+          description: Only its digest is stored
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [name, role, token]
+                properties: {name: {type: string}, role: {$ref: "#/components/schemas/Role"}, token: {type: string}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/tokens/revoke:
+    post:
+      operationId: revokeToken
+      summary: End a token, and sign its browsers out
+      parameters:
+        - {$ref: "#/components/parameters/by"}
+        - {$ref: "#/components/parameters/why"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, required: [name], properties: {name: {type: string}}}
+            example: {name: dashboards}
       responses:
         "200":
           description: It is revoked
@@ -521,7 +601,9 @@ paths:
               schema:
                 type: object
                 required: [stored]
-                properties: {stored: {$ref: "#/components/schemas/Count"}}
+                properties:
+                  stored: {$ref: "#/components/schemas/Count"}
+                  refused: {type: array, items: {type: string}, description: Workloads that the token does not cover}
         default: {$ref: "#/components/responses/Error"}
 
   /api/v1/agent/report:
@@ -560,7 +642,10 @@ paths:
 
 components:
   securitySchemes:
-    administrator: {type: http, scheme: bearer, description: The text of admin.token}
+    person:
+      type: http
+      scheme: bearer
+      description: The text of admin.token, or a token with a role. One whose role is too low gets 403
     agent: {type: http, scheme: bearer, description: The token that enrolling a host gave}
 
   parameters:
@@ -956,21 +1041,32 @@ components:
         progress: {type: number}
         host: {type: string}
         needs: {type: array, items: {type: integer}}
+        needs_approval: {const: true}
         bytes_per_second: {type: number}
         started: {$ref: "#/components/schemas/Time"}
         changed: {$ref: "#/components/schemas/Time"}
     Course:
-      type: [object, "null"]
-      description: Null for a plan that has none
-      required: [start, step_seconds, pools]
-      additionalProperties: true
+      type: object
+      description: Empty for a plan that has none
       properties:
         start: {$ref: "#/components/schemas/Time"}
         step_seconds: {$ref: "#/components/schemas/Count"}
         loss_without_action: {$ref: "#/components/schemas/Figures"}
         loss: {$ref: "#/components/schemas/Figures"}
         cost: {$ref: "#/components/schemas/Figures"}
-        pools: {type: array, items: {type: object, additionalProperties: true}}
+        pools_left_out: {$ref: "#/components/schemas/Count"}
+        pools:
+          type: array
+          items:
+            type: object
+            required: [name]
+            properties:
+              name: {type: string}
+              load: {$ref: "#/components/schemas/Figures"}
+              load_high: {$ref: "#/components/schemas/Figures"}
+              load_without_action: {$ref: "#/components/schemas/Figures"}
+              space: {$ref: "#/components/schemas/Figures"}
+              space_without_action: {$ref: "#/components/schemas/Figures"}
     Report:
       type: object
       required: [report, from, to, notes, rows, charts]
@@ -979,8 +1075,30 @@ components:
         from: {$ref: "#/components/schemas/Time"}
         to: {$ref: "#/components/schemas/Time"}
         notes: {$ref: "#/components/schemas/Sentences"}
-        rows: {type: array, items: {type: object, additionalProperties: true}}
-        charts: {type: array, items: {type: object, additionalProperties: true}}
+        rows:
+          type: array
+          description: Each report has its own keys, which docs/reports.md lists
+          items: {type: object, additionalProperties: true}
+        charts:
+          type: array
+          items:
+            type: object
+            required: [title, unit, start, step_seconds, series]
+            properties:
+              title: {type: string}
+              unit: {type: string}
+              start: {$ref: "#/components/schemas/Time"}
+              step_seconds: {$ref: "#/components/schemas/Count"}
+              limit: {type: number}
+              series:
+                type: array
+                items:
+                  type: object
+                  required: [role, label, values]
+                  properties:
+                    role: {type: string, enum: [main, baseline, extra, low, high]}
+                    label: {type: string}
+                    values: {$ref: "#/components/schemas/Figures"}
     Observed:
       type: object
       required: [coverage]
@@ -1087,6 +1205,8 @@ components:
         why: {type: [string, "null"]}
         plan: {type: [string, "null"]}
 
+    Role: {type: string, enum: [viewer, operator, admin]}
+    Patterns: {type: array, items: {type: string}, description: Names of workloads or shell patterns}
     Agent:
       type: object
       required: [name, live, revoked, enrolled, seen, report]
@@ -1096,6 +1216,7 @@ components:
         revoked: {type: boolean}
         enrolled: {$ref: "#/components/schemas/Time"}
         seen: {$ref: "#/components/schemas/TimeOrNull"}
+        workloads: {anyOf: [{$ref: "#/components/schemas/Patterns"}, {type: "null"}]}
         report: {anyOf: [{$ref: "#/components/schemas/AgentReport"}, {type: "null"}]}
     AgentReport:
       type: object

@@ -6,7 +6,7 @@ scrape_configs:
   - job_name: headroom
     scrape_interval: 30s
     authorization:
-      # A copy of the server's admin.token that only Prometheus can read.
+      # From "headroom token create prometheus --role viewer".
       credentials_file: headroom.token
     static_configs:
       - targets: ["127.0.0.1:7461"]

@@ -202,6 +202,7 @@ Test(openapi, every_operation_takes_its_examples_and_replies_as_described)
     Tour tour = {&rig.server, api, operations, untried};
     try_each_get(&tour, false);
     TRY_IN_TURN(&tour, NULL, "applySite", "importSamples", "planWhatIf", "placeWorkload");
+    TRY_IN_TURN(&tour, NULL, "createToken", "revokeToken");
     act_as_agent(&tour);
     make_plan(&tour, "1");
     TRY_IN_TURN(&tour, "1", "getNow", "approvePlan", "setActionSpeed");
