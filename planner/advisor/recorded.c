@@ -9,6 +9,8 @@
 #define NEAR_THE_TOP 0.9
 /* Of a tenant's rates in those moments. Tenants that take turns at the top then all count. */
 #define BUSY_QUANTILE 0.75
+/* A model whose idle latency is too high must not make the load count as nothing. */
+#define LEAST_OF_CEILING 0.8
 /* Its multiples fall evenly over the recording, however few are taken. */
 #define GOLDEN_SHARE 0.6180339887498949
 enum { MOST_MOMENTS = 10000, FEWEST_WITHIN_GOAL = 2 };
@@ -24,7 +26,8 @@ typedef struct {
     Tenant **tenants;
     Moments samples;
     Moment *moments;
-    double *iops; /* a row for each tenant, and in it a figure for each moment */
+    double slowest_met_s; /* of the latencies that were within their goals */
+    double *iops;         /* a row for each tenant, and in it a figure for each moment */
 } Recording;
 
 static void recording_free(Recording *recording)
@@ -86,14 +89,17 @@ static void read_demand(Recording *recording, size_t index)
         rates_of(recording, index)[at] = iops;
         Moment *moment = &recording->moments[at];
         moment->busy += iops * tenant->cost_s[recording->pool];
-        moment->met |= isfinite(goal_s) && latency_s <= goal_s;
+        if (isfinite(goal_s) && latency_s <= goal_s) {
+            moment->met = true;
+            recording->slowest_met_s = fmax(recording->slowest_met_s, latency_s);
+        }
         moment->missed |= latency_s > goal_s;
     }
 }
 
 /*
- * Where the goals were seen to hold and the model says that they cannot, the measurement wins:
- * those requests were cheaper than the usual ones, and count as fewer.
+ * Where the goals were seen to hold and the model has the pool slower than was seen, the
+ * measurement wins: those requests were cheaper than the usual ones, and count as fewer.
  */
 static void believe_measurements(Recording *recording)
 {
@@ -101,6 +107,8 @@ static void believe_measurements(Recording *recording)
     for (size_t i = 0; i < recording->count; i++)
         ceiling =
             fmin(ceiling, curve_ceiling(pool_curve(recording), goal_of(recording->tenants[i])));
+    ceiling = fmin(ceiling, fmax(curve_ceiling(pool_curve(recording), recording->slowest_met_s),
+                                 LEAST_OF_CEILING * ceiling));
     for (size_t at = 0; ceiling > 0 && at < recording->samples.count; at++) {
         Moment *moment = &recording->moments[at];
         if (!moment->met || moment->missed || moment->busy <= ceiling)
