@@ -23,6 +23,7 @@ typedef struct {
     bool states_max_moves;         /* only then do plans count it */
     Time replan_every, missed_for; /* 0 is never */
     Time lease;
+    bool second_person; /* whoever asked for a plan may not approve it */
 } Automation;
 
 #define AUTOMATION_DEFAULTS                                                                        \

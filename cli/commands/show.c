@@ -20,10 +20,8 @@ static bool run(const Arguments *arguments, Error *error)
 {
     const char *id = arguments->operands[0];
     bool watch = argument(arguments, "watch");
-    if (!one_format_at_most(arguments, error))
-        return false;
     if (watch && argument(arguments, "html"))
-        return bad_input(error, "--watch and --html do not go together");
+        return bad_input(error, "--watch and --html cannot be used together");
     AUTO_JSON json_t *plan =
         watch ? plan_watch(arguments, id, error) : plan_call(arguments, id, NULL, error);
     if (!plan || !add_observed(arguments, plan, error) || !plan_add_course(arguments, plan, error))

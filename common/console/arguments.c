@@ -65,6 +65,18 @@ static bool check_operands(const Program *program, const Command *command,
     return hint(error, "see \"%s %s --help\"", program->name, command->name);
 }
 
+static bool check_formats(const Arguments *arguments, Error *error)
+{
+    static const char *const formats[] = {"json", "csv", "html"};
+    const char *chosen = NULL;
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        if (chosen && argument(arguments, formats[i]))
+            return bad_input(error, "--%s and --%s cannot be used together", chosen, formats[i]);
+        chosen = argument(arguments, formats[i]) ? formats[i] : chosen;
+    }
+    return true;
+}
+
 bool arguments_parse(const Program *program, const Command *command, int argc, char **argv,
                      Arguments *arguments, Error *error)
 {
@@ -77,9 +89,8 @@ bool arguments_parse(const Program *program, const Command *command, int argc, c
         else if (!parse_option(program, command, argc, argv, &at, arguments, error))
             return false;
     }
-    if (argument(arguments, "json") && argument(arguments, "csv"))
-        return bad_input(error, "--json and --csv cannot be used together");
-    return argument(arguments, "help") || check_operands(program, command, arguments, error);
+    return check_formats(arguments, error) &&
+           (argument(arguments, "help") || check_operands(program, command, arguments, error));
 }
 
 const char *argument(const Arguments *arguments, const char *name)
