@@ -103,9 +103,9 @@ static const char *user_name(void)
 /* Whether it is harmless for a second server to do it too, and for the first to do it late. */
 static bool may_repeat(const char *method, const char *path)
 {
-    static const char *const verbs[] = {"approve", "reject", "cancel",
-                                        "what-if", "place",  "samples"};
-    bool may = text_equal(method, "GET");
+    static const char *const verbs[] = {"approve", "reject",  "cancel", "what-if",
+                                        "place",   "samples", "imports"};
+    bool may = text_equal(method, "GET") || strstr(path, "/parts/");
     for (size_t i = 0; i < COUNT_OF(verbs); i++)
         may |= text_equal(path_name(path), verbs[i]);
     return may;
