@@ -36,7 +36,8 @@ static void upload_free(Upload *upload)
 static bool upload_read(const Call *call, const char *text, Upload *upload, Error *error)
 {
     ImportOptions options = {.notes = &upload->notes, .progress = call->progress};
-    return import_text(text, "samples", &options, &upload->samples, error);
+    return local_clock(call->db, NULL, &options.as_of, error) && /* our own may be behind */
+           import_text(text, "samples", &options, &upload->samples, error);
 }
 
 static bool store_read(const Call *call, Upload *upload, Error *error)
