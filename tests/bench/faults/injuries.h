@@ -29,9 +29,9 @@ typedef struct {
 
 struct Injury {
     const char *name;
-    unsigned needs;
     bool (*cause)(Fault *fault); /* false if it cannot be caused just now */
     bool (*undo)(Fault *fault);  /* from `lasts_s` on, again and again until it is true */
+    unsigned needs;
     bool is_in_short_run, fills_a_disk;
 };
 
