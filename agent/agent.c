@@ -41,6 +41,7 @@ typedef struct {
     json_t *desired; /* NULL until the server has been heard */
     double lease_until_s, report_due_s;
     Clock clock;
+    const char *clock_path;
     Time tick;
     Error last_expiry;
 } Agent;
@@ -102,6 +103,7 @@ static bool measure_if_due(Agent *agent)
     if (tick != agent->tick) {
         AUTO(buffer_free) Buffer rows = {0};
         host_sample(&agent->host, tick, &rows);
+        clock_save(&agent->clock, (double)tick, agent->clock_path);
         if (!clock_has_given(&agent->clock, (double)tick))
             courier_add(&agent->courier, &rows);
         agent->tick = tick;
@@ -216,6 +218,9 @@ bool agent_run(const Settings *settings, Error *error)
                               : -1;
     if (lock < 0)
         return false;
+    AUTO_FREE char *clock_path = state_path(settings->state_dir, "sampled");
+    agent.clock_path = clock_path;
+    clock_load(&agent.clock, clock_path);
     agent.host = host_open(settings);
     agent.lease_until_s = lease_read(settings->state_dir);
     agent.enforcer = (Enforcer){.host = &agent.host, .written_until_s = agent.lease_until_s};

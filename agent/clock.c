@@ -2,7 +2,9 @@
 
 #include <math.h>
 
+#include "common/files.h"
 #include "common/log.h"
+#include "common/memory.h"
 
 #define JUMP_S 2.0 /* less is drift being corrected, or a leap second */
 
@@ -12,15 +14,42 @@ void clock_hear(Clock *clock, double server_s, double at_s)
         clock->server_offset_s = server_s - at_s;
 }
 
+static void add_stretch(Clock *clock, double from_s, double to_s)
+{
+    unsigned at = clock->jumps++ % STRETCHES_KEPT;
+    clock->stretches[at].from_s = from_s;
+    clock->stretches[at].to_s = to_s;
+}
+
 /* The first reading is a jump from nowhere. */
 static void note_jump(Clock *clock, double from_s, double to_s)
 {
-    if (clock->since_s != 0) {
-        unsigned at = clock->jumps++ % STRETCHES_KEPT;
-        clock->stretches[at].from_s = clock->since_s;
-        clock->stretches[at].to_s = from_s;
-    }
+    if (clock->since_s != 0)
+        add_stretch(clock, clock->since_s, from_s);
     clock->since_s = to_s;
+}
+
+/* A line for each stretch, oldest first. */
+void clock_save(const Clock *clock, double now_s, const char *path)
+{
+    AUTO(buffer_free) Buffer text = {0};
+    Clock ended = *clock;
+    note_jump(&ended, now_s, 0);
+    for (unsigned i = 0; i < STRETCHES_KEPT; i++) {
+        unsigned at = (ended.jumps + i) % STRETCHES_KEPT;
+        buffer_format(&text, "%.3f %.3f\n", ended.stretches[at].from_s, ended.stretches[at].to_s);
+    }
+    file_replace(path, text.data, text.length, false, &(Error){0});
+}
+
+void clock_load(Clock *clock, const char *path)
+{
+    AUTO(buffer_free) Buffer text = {0};
+    char *rest = file_read(path, &text, &(Error){0}) ? text.data : NULL;
+    for (unsigned i = 0; rest && i < STRETCHES_KEPT; i++) {
+        double from_s = strtod(rest, &rest);
+        add_stretch(clock, from_s, strtod(rest, &rest));
+    }
 }
 
 bool clock_has_given(const Clock *clock, double time_s)

@@ -24,5 +24,9 @@ typedef struct {
 void clock_hear(Clock *clock, double server_s, double at_s);
 /* From the host's two clocks, read together. */
 double clock_read(Clock *clock, double wall_s, double monotonic_s);
-/* Whether it gave this time before a jump, as when all the site's clocks are set back. */
+/* Whether it gave this time before a jump or a restart, as when all the site's clocks are set back.
+ */
 bool clock_has_given(const Clock *clock, double time_s);
+/* What it has given up to `now_s`, for the agent's next run. Neither minds a failure. */
+void clock_save(const Clock *clock, double now_s, const char *path);
+void clock_load(Clock *clock, const char *path);

@@ -36,3 +36,17 @@ Test(clock, when_every_clock_is_set_back_it_knows_the_times_that_have_samples_al
     clock_hear(&clock, BOOT + 210, 210);
     cr_assert_not(clock_has_given(&clock, clock_read(&clock, BOOT + 210, 210)));
 }
+
+Test(clock, it_knows_those_times_after_a_restart_too)
+{
+    const char *path = scratch_path("sampled");
+    for (int run = 0; run < STRETCHES_KEPT + 2; run++) {
+        Clock clock = {0};
+        clock_load(&clock, path);
+        clock_save(&clock, clock_read(&clock, BOOT + 100 * run, 1) + 50, path);
+    }
+    Clock clock = {0};
+    clock_load(&clock, path);
+    cr_assert(clock_has_given(&clock, BOOT + 250) && clock_has_given(&clock, BOOT + 950));
+    cr_assert_not(clock_has_given(&clock, BOOT + 860) || clock_has_given(&clock, BOOT + 951));
+}
