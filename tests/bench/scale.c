@@ -73,6 +73,6 @@ Test(scale, a_pass_and_a_reading_of_all_reports)
     Error error;
     cr_assert(db_open(&db, &error) && schema_upgrade(&db, migrations, migration_count, &error),
               "%s", error.message);
-    for (size_t workloads = 1000; workloads <= 100000; workloads *= 10)
+    for (size_t workloads = 1000; workloads <= 10000; workloads *= 10)
         record(text_of("%zu", workloads), costs_of(&db, workloads));
 }

@@ -25,6 +25,7 @@ typedef struct {
     double chance;          /* from 0 to 1, for whatever else the kind leaves open */
     double lasts_s, began_s;
     pid_t watchdog;
+    bool awaits_limit; /* it is not caused until its side has one in force */
 } Fault;
 
 struct Injury {

@@ -53,7 +53,7 @@ static Fault fault_of(const Injury *kind, size_t side, Random *random)
 static bool cause(Fault *fault)
 {
     const char *name = fault->kind->name;
-    if (!fault->kind->cause(fault))
+    if ((fault->awaits_limit && !(fault->witness->limit > 0)) || !fault->kind->cause(fault))
         return false;
     fault->began_s = monotonic_seconds();
     json_put_figure(tally, name, (double)json_get_count(tally, name) + 1);
@@ -111,6 +111,11 @@ static void storm(size_t rounds, bool is_short, double gap_s)
     Random random = {seed ? strtoull(seed, NULL, 10) : 1};
     AUTO_FREE Fault *faults = NULL;
     size_t count = deal(&faults, rounds, is_short, &random), over = 0;
+    /* The short run has one chance to see a watchdog at work. */
+    for (Fault *fault = faults; is_short && fault < faults + count; fault++) {
+        fault->awaits_limit = fault->kind == injury_named("agent paused");
+        fault->lasts_s = fault->awaits_limit ? LEASE_S : fault->lasts_s;
+    }
     record("seed", json_integer(seed ? strtoll(seed, NULL, 10) : 1));
     for (double next_s = monotonic_seconds(); over < count; sleep_seconds(TICK_S)) {
         stage_tend(&stage);
