@@ -7,7 +7,7 @@
 /* clang-format off */
 #define SEARCH_OPTIONS \
     {"what-if", "YAML", "such as 'grow: orders, factor: 2' or 'lose: array'; may repeat"}, \
-    {"planner", "NAME", "search (the default), or smart as published"}, \
+    {"planner", "search|smart", "the default, or SMART as published"}, \
     {"effort", "N", "a multiple of the search's usual work (default: 1)"}, \
     {"seed", "N", "of the search; each gives the same plan every time (default: 0)"}, \
     {"time-limit", "DURATION", "stop searching then, with the best plan so far"}
