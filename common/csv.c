@@ -235,10 +235,10 @@ bool csv_open(CsvReader *reader, TextStream *text, const char *const *columns, s
     return true;
 }
 
-bool csv_repeats_header(const CsvReader *reader)
+bool csv_row_is(const CsvReader *reader, const Sentences *cells)
 {
-    for (size_t i = 0; i < reader->header.count; i++)
-        if (i == reader->cell_count || strcasecmp(reader->cells[i], reader->header.items[i]) != 0)
+    for (size_t i = 0; i < cells->count; i++)
+        if (i == reader->cell_count || strcasecmp(reader->cells[i], cells->items[i]) != 0)
             return false;
     return true;
 }
@@ -258,7 +258,7 @@ bool csv_check_width(const CsvReader *reader, Error *error)
 bool csv_next(CsvReader *reader, Error *error)
 {
     while (csv_row(reader, error))
-        if (!csv_repeats_header(reader))
+        if (!csv_row_is(reader, &reader->header))
             return csv_check_width(reader, error) || csv_blame(reader, error);
     return false;
 }

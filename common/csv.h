@@ -36,7 +36,7 @@ bool csv_row(CsvReader *reader, Error *error);
 void csv_close(CsvReader *reader);
 
 size_t csv_cells_in_use(const CsvReader *reader);
-bool csv_repeats_header(const CsvReader *reader); /* as files joined with `cat` do */
+bool csv_row_is(const CsvReader *reader, const Sentences *cells); /* in any case */
 /* The header's cell of this name, in any case and with spaces for underscores; or SIZE_MAX. */
 size_t csv_find_column(const CsvReader *reader, const char *column);
 /* The one of `columns` that the header lacks and `name` is likely a slip for, or NULL. */

@@ -13,6 +13,8 @@ typedef struct {
     Row blank;
     Time began; /* for a file with no times */
     Buffer joined;
+    bool has_units; /* in a row under the header */
+    Sentences first_headings, units;
     size_t summaries, same_times;
 } Reader;
 
@@ -21,6 +23,8 @@ static void reader_free(Reader *reader)
     csv_close(&reader->csv);
     csv_layout_free(&reader->layout);
     buffer_free(&reader->joined);
+    sentences_free(&reader->first_headings);
+    sentences_free(&reader->units);
 }
 
 static bool has(const Reader *reader, Role role)
@@ -197,10 +201,19 @@ static bool is_cut_short(const Reader *reader, const Error *error)
              strstr(error->message, "is not a time")));
 }
 
+/* Files joined with `cat` repeat it. */
+static bool repeats_header(const Reader *reader)
+{
+    const CsvReader *csv = &reader->csv;
+    return reader->has_units
+               ? csv_row_is(csv, &reader->first_headings) || csv_row_is(csv, &reader->units)
+               : csv_row_is(csv, &csv->header);
+}
+
 static bool take_row(Reader *reader, Error *error)
 {
     bool is_timeless_summary = !has_times(reader) && is_summary(reader);
-    if (!is_timeless_summary && !csv_repeats_header(&reader->csv) && !read_row(reader, error)) {
+    if (!is_timeless_summary && !repeats_header(reader) && !read_row(reader, error)) {
         if (error->kind != ERROR_BAD_INPUT)
             return false;
         if (is_summary(reader))
@@ -216,20 +229,29 @@ static bool take_row(Reader *reader, Error *error)
     return true;
 }
 
-/* A row with no digit in it, under the header, has the columns' units. */
-static void add_units(CsvReader *csv)
+/* Whether the row has the columns' units. If so, it adds them to the headings. */
+static bool take_units(Reader *reader)
 {
-    for (size_t i = 0; i < csv->header.count && i < csv->cell_count; i++) {
+    CsvReader *csv = &reader->csv;
+    if (has_digit(csv) || csv->cell_count != csv->header.count)
+        return false;
+    for (size_t i = 0; i < csv->header.count; i++) {
         char **heading = &csv->header.items[i];
-        Figure figure = figure_named(*heading);
-        if (!*csv->cells[i] || (figure != NO_FIGURE && !(unit_factor(csv->cells[i], figure) != 1)))
-            continue;
         AUTO_FREE char *joined = format_text("%s (%s)", *heading, csv->cells[i]);
-        if (heading_meaning(joined).figure != NO_FIGURE) {
+        Figure named = figure_named(*heading);
+        double factor =
+            named == NO_FIGURE ? heading_meaning(joined).factor : unit_factor(csv->cells[i], named);
+        sentences_add(&reader->first_headings, "%s", *heading);
+        sentences_add(&reader->units, "%s", csv->cells[i]);
+        if (!*csv->cells[i] || isnan(factor))
+            continue;
+        reader->has_units = true;
+        if (named == NO_FIGURE || factor != 1) {
             free(*heading);
             *heading = TAKE(joined);
         }
     }
+    return reader->has_units;
 }
 
 static bool refuse_nameless(Error *error, const char *cause, const char *heading)
@@ -307,10 +329,8 @@ static bool read_header(Reader *reader, CsvScore *score, bool *any, Error *error
         csv->header.items[i] = format_text("#%zu", i + 1);
     }
     *any = is_data || csv_row(csv, error);
-    if (*any && !has_digit(csv) && csv->cell_count == csv->header.count) {
-        add_units(csv);
+    if (*any && take_units(reader))
         *any = csv_row(csv, error);
-    }
     if (!*any && error->kind != ERROR_NONE)
         return false;
     csv->cell_count = *any ? csv->cell_count : 0;

@@ -10,7 +10,7 @@ typedef struct {
     TextStream *text;
     const JsonVisitor *visitor;
     size_t line, items;
-    bool is_cut;
+    bool is_cut, is_closed; /* the second, of a value that was all there and yet no JSON */
     Buffer value;
 } Walk;
 
@@ -47,7 +47,7 @@ static char peek(Walk *walk)
 
 static bool refuse(Walk *walk, size_t line, const char *cause, Error *error)
 {
-    walk->is_cut = !peek(walk);
+    walk->is_cut = !walk->is_closed && !peek(walk);
     error_set(error, ERROR_BAD_INPUT, "%s:%zu: the JSON is %s: %s", walk->text->label, line,
               walk->is_cut ? "cut short" : "broken", cause);
     return hint(error, "give the tool's output as it was written, with no edits");
@@ -96,8 +96,9 @@ static json_t *take_value(Walk *walk, Error *error)
     json_t *value = json_loadb(walk->value.length ? walk->value.data : "", walk->value.length,
                                JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL, &fault);
     if (!value) {
+        walk->is_closed =
+            !depth && !quoted && walk->value.length && strchr("{[", *walk->value.data);
         refuse(walk, line + (size_t)(fault.line > 1 ? fault.line - 1 : 0), fault.text, error);
-        walk->is_cut &= depth || quoted || !strchr("{[", *walk->value.data);
     }
     return value;
 }

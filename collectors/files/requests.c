@@ -38,7 +38,8 @@ static size_t is_request(const CsvReader *csv, const void *context)
 {
     const Layout *layout = context;
     char **cells = csv->cells;
-    return csv->cell_count >= layout->cells && strspn(cells[0], DIGITS) && strspn(cells[layout->offset], DIGITS) && strspn(cells[layout->bytes], DIGITS) &&
+    return csv->cell_count >= layout->cells && strspn(cells[0], DIGITS) &&
+           strspn(cells[layout->offset], DIGITS) && strspn(cells[layout->bytes], DIGITS) &&
            (is_word(cells[layout->kind], "read") || is_word(cells[layout->kind], "write"));
 }
 
@@ -81,7 +82,8 @@ static bool figure_in(const char *cell, const char *what, double most, double *f
 static bool count_in(const char *cell, const char *what, double most, double *count, Error *error)
 {
     return figure_in(cell, what, most, count, error) &&
-           (*count == floor(*count) || bad_input(error, "its %s \"%.40s\" is not a whole number", what, cell));
+           (*count == floor(*count) ||
+            bad_input(error, "its %s \"%.40s\" is not a whole number", what, cell));
 }
 
 /* A double would lose the last digits, as a spreadsheet does. */
@@ -91,8 +93,8 @@ static bool read_msr_times(char *const *cells, TracedRequest *request, Error *er
     if (!is_whole_number(text) || strlen(text) > 18)
         return bad_input(error, "its time \"%.40s\" is not a whole number of 100 ns", text);
     long long ticks = strtoll(text, NULL, 10);
-    request->at_s =
-        (double)(ticks - (ticks < FILETIME_OF_1970 ? 0 : FILETIME_OF_1970)) / TICKS_A_SECOND;
+    long long microseconds = (ticks - (ticks < FILETIME_OF_1970 ? 0 : FILETIME_OF_1970)) / 10;
+    request->at_s = (double)microseconds / 1e6;
     if (!*cells[MSR_LATENCY])
         return true;
     if (!count_in(cells[MSR_LATENCY], "latency", 1e15, &request->latency_ms, error))
@@ -138,7 +140,8 @@ static bool has_number(const CsvReader *csv)
 /* A spreadsheet's #REF! or #N/A is a damaged request. */
 static bool is_comment(const char *cell)
 {
-    return *cell == '#' && (!cell[1] || cell[1 + strspn(cell + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?")]);
+    return *cell == '#' &&
+           (!cell[1] || cell[1 + strspn(cell + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?")]);
 }
 
 /* Titles and headers have no number in them, and are passed over, as comments are. */

@@ -122,7 +122,7 @@ Test(people, a_site_may_be_pasted_and_have_local_dates_and_decimal_commas)
                         &site, &error),
               "%s", error.message);
     cr_assert(site.start == 1769346000 && site.margin == 0.25);
-    assert_near(site.workloads[0].slo.latency_s, 0.0025, 1e-9);
+    assert_near(site.workloads[0].goal_s, 0.0025, 1e-9);
     static const char *const doubtful[][2] = {
         {"start: 03/04/2026\n" REST, "day or the month first"},
         {"budget: 20,000\n" REST, "\"20,000\" is not a number"}};
