@@ -62,7 +62,8 @@ static bool read_amounts(const Arguments *arguments, ImportOptions *options, Err
            bad_input(error, "--request-size \"%s\" is less than a sector", size);
 }
 
-static bool reading_begin(Reading *reading, const Arguments *arguments, Time as_of, Error *error)
+static bool reading_begin(Reading *reading, const Arguments *arguments, const Site *site,
+                          Time as_of, Error *error)
 {
     const char *order = argument(arguments, "date-order"), *zone = argument(arguments, "timezone");
     const char *mark = argument(arguments, "decimal");
@@ -74,6 +75,7 @@ static bool reading_begin(Reading *reading, const Arguments *arguments, Time as_
                                .notes = &reading->notes,
                                .progress = &terminal_progress,
                                .as_of = as_of,
+                               .workloads = site ? &site->workload_names : NULL,
                                .columns = all_given(arguments, "column"),
                                .keep = all_given(arguments, "keep"),
                                .pools = all_given(arguments, "pool"),
@@ -98,22 +100,34 @@ static bool print_notes(const Reading *reading)
     return true;
 }
 
-bool sample_files_load(const Arguments *arguments, Time as_of, SampleSet *samples, Error *error)
+/* `site` may be NULL. */
+static bool load(const Arguments *arguments, const Site *site, Time as_of, SampleSet *samples,
+                 Error *error)
 {
     AUTO(reading_free) Reading reading = {0};
-    return reading_begin(&reading, arguments, as_of, error) &&
+    return reading_begin(&reading, arguments, site, as_of, error) &&
            (!arguments->operand_count || import_files(arguments->operands, arguments->operand_count,
                                                       &reading.options, samples, error)) &&
            print_notes(&reading);
 }
 
-bool sample_files_open(const Arguments *arguments, Import *import, Error *error)
+static bool open_files(const Arguments *arguments, const Site *site, Import *import, Error *error)
 {
     AUTO(reading_free) Reading reading = {0};
-    return reading_begin(&reading, arguments, NO_TIME, error) &&
+    return reading_begin(&reading, arguments, site, NO_TIME, error) &&
            import_open(import, arguments->operands, arguments->operand_count, &reading.options,
                        error) &&
            print_notes(&reading);
+}
+
+bool sample_files_load(const Arguments *arguments, Time as_of, SampleSet *samples, Error *error)
+{
+    return load(arguments, NULL, as_of, samples, error);
+}
+
+bool sample_files_open(const Arguments *arguments, Import *import, Error *error)
+{
+    return open_files(arguments, NULL, import, error);
 }
 
 static bool blame_history(const char *site_path, Error *error)
@@ -128,7 +142,7 @@ static bool load_history(const Arguments *arguments, const Site *site, const cha
 {
     AUTO(history_arguments_free) HistoryArguments history = {0};
     return history_arguments(arguments, site, site_path, &history, error) &&
-           (!history.paths.count || sample_files_load(&history.arguments, as_of, samples, error) ||
+           (!history.paths.count || load(&history.arguments, site, as_of, samples, error) ||
             blame_history(site_path, error));
 }
 
@@ -137,7 +151,7 @@ bool site_history_open(const Arguments *arguments, const Site *site, const char 
 {
     AUTO(history_arguments_free) HistoryArguments history = {0};
     return history_arguments(arguments, site, site_path, &history, error) &&
-           (!history.paths.count || sample_files_open(&history.arguments, import, error) ||
+           (!history.paths.count || open_files(&history.arguments, site, import, error) ||
             blame_history(site_path, error));
 }
 

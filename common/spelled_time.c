@@ -65,6 +65,9 @@ static bool take_digits(Parts *parts, const char **at)
     *at += length;
     if (parts->count == MOST_NUMBERS)
         return text[-1] == '.' || text[-1] == ',';
+    /* A time of day must not make up for what the date lacks, as in "Jan 25 13:05:09". */
+    if (**at == ':' && parts->count < DATE_NUMBERS && length < 4)
+        return false;
     bool packed = parts->count ? parts->count == DATE_NUMBERS && (length == 4 || length == 6)
                                : length == 8 || length == 12 || length == 14;
     for (size_t step; text < *at; text += step) {

@@ -359,6 +359,28 @@ static bool read_table(Source *source, CsvScore *score, Error *error)
     return error_at(error, "%s:1", source->label);
 }
 
+static size_t is_own_header(const CsvReader *csv, const void *context)
+{
+    (void)context;
+    bool time = false, subject = false;
+    for (size_t i = 0; i < csv->cell_count; i++) {
+        time |= !strcasecmp(csv->cells[i], "time");
+        subject |=
+            !strcasecmp(csv->cells[i], "workload") || !strcasecmp(csv->cells[i], "component");
+    }
+    return time && subject;
+}
+
+static bool recognises_own(const Source *source, const char *head)
+{
+    return csv_find_row(head, is_own_header, source, &(char){0});
+}
+
+static bool read_own(Source *source, Error *error)
+{
+    return read_table(source, is_own_header, error);
+}
+
 static bool recognises_timed(const Source *source, const char *head)
 {
     return csv_find_row(head, csv_score_timed_header, source, &(char){0});
@@ -380,5 +402,6 @@ static bool read_timeless(Source *source, Error *error)
     return read_table(source, csv_score_header, error);
 }
 
+const FileFormat own_csv_format = {recognises_own, read_own};
 const FileFormat csv_format = {recognises_timed, read_timed};
 const FileFormat timeless_csv_format = {recognises_timeless, read_timeless};

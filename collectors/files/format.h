@@ -42,7 +42,7 @@ typedef struct {
     bool (*read)(Source *source, Error *error);
 } FileFormat;
 
-extern const FileFormat csv_format, timeless_csv_format, iostat_format, sadf_format,
+extern const FileFormat own_csv_format, csv_format, timeless_csv_format, iostat_format, sadf_format,
     sysstat_json_format, fio_format, prometheus_format, trace_format;
 
 /* Reads one file into the harvest. */

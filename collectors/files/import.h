@@ -11,7 +11,8 @@ typedef struct {
     bool local_time;  /* a time with no zone is in this process's zone, not UTC */
     Sentences *notes; /* receives what was understood, assumed or left out; may be NULL */
     const Progress *progress;
-    Time as_of; /* a later present than the clock's, for a what-if that starts then */
+    Time as_of;             /* a later present than the clock's, for a what-if that starts then */
+    const Names *workloads; /* a site's, which are not left out as layers or totals; may be NULL */
     /* The rest are the flags of the same names. */
     Sentences columns, keep, pools;
     const char *name, *began;

@@ -131,6 +131,12 @@ static bool is_total(const Source *source, const Subject *subject, Sum others)
     return names_a_summary(subject->name) ? source->subject_count > 1 : adds_up;
 }
 
+static bool is_in_site(const Source *source, const Subject *subject)
+{
+    const Names *workloads = source->options->workloads;
+    return workloads && names_find(workloads, source->harvest->names.text[subject->id]) != NO_NAME;
+}
+
 static void judge(const Source *source, const Level *levels, Verdict *verdicts)
 {
     const Subject *subjects = source->subjects;
@@ -197,7 +203,8 @@ bool overlap_withdraw(Source *source, Error *error)
     for (Verdict verdict = PARTITION; verdict < VERDICTS; verdict++) {
         AUTO(sentences_free) Sentences names = {0};
         for (size_t i = 0; i < source->subject_count; i++) {
-            if (verdicts[i] != verdict)
+            if (verdicts[i] != verdict ||
+                (verdict != PARTITION && is_in_site(source, &source->subjects[i])))
                 continue;
             NameFacts *facts = &source->harvest->facts[source->subjects[i].id];
             PUSH(facts->withdrawn, facts->withdrawn_count, source->harvest->file_count);

@@ -38,7 +38,10 @@ static size_t is_request(const CsvReader *csv, const void *context)
 {
     const Layout *layout = context;
     char **cells = csv->cells;
-    return csv->cell_count >= layout->cells && strspn(cells[0], DIGITS) &&
+    /* A FILETIME is longer than any Unix time in seconds, and a unit's number shorter. */
+    bool begins_well = is_whole_number(cells[0]) &&
+                       (layout == &msr ? strlen(cells[0]) >= 17 : strlen(cells[0]) <= 6);
+    return csv->cell_count >= layout->cells && begins_well &&
            strspn(cells[layout->offset], DIGITS) && strspn(cells[layout->bytes], DIGITS) &&
            (is_word(cells[layout->kind], "read") || is_word(cells[layout->kind], "write"));
 }

@@ -11,10 +11,10 @@
 
 enum { ROWS_BETWEEN_REPORTS = 4096, ITEMS_IN_A_NOTE = 6 };
 
-/* CSV comes last, since several of the others have commas too. */
+/* Our own comes first, whatever its rows look like; other CSV last, as traces have commas too. */
 static const FileFormat *const formats[] = {
-    &sysstat_json_format, &fio_format,   &prometheus_format, &sadf_format,
-    &iostat_format,       &trace_format, &csv_format};
+    &own_csv_format, &sysstat_json_format, &fio_format,   &prometheus_format,
+    &sadf_format,    &iostat_format,       &trace_format, &csv_format};
 
 void source_note(Source *source, const char *format, ...)
 {

@@ -59,9 +59,17 @@ Test(people, one_moment_has_many_spellings)
                                             "1769346309.5",
                                             "1769346309250",
                                             "1769346309250000000"};
-    static const char *const others[] = {"",           "45682.5",          "1.77E+09",
-                                         "123456789",  "13:05:09",         "25 Jan",
-                                         "2026-02-30", "2026-01-25 25:00", "2026-01-25 13:05 soon"};
+    static const char *const others[] = {"",
+                                         "45682.5",
+                                         "1.77E+09",
+                                         "123456789",
+                                         "13:05:09",
+                                         "25 Jan",
+                                         "Jan 25 13:05:09",
+                                         "01/25 13:05",
+                                         "2026-02-30",
+                                         "2026-01-25 25:00",
+                                         "2026-01-25 13:05 soon"};
     SpelledTime spelled;
     Time time;
     for (size_t i = 0; i < COUNT_OF(spellings); i++)

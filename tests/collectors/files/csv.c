@@ -274,3 +274,10 @@ Test(csv, a_later_date_settles_the_order_of_an_earlier_one)
     assert_not_imported(HEADER "13/04/2024,a,1\n04/14/2024,a,2\n",
                         "in:3: \"04/14/2024\" is not a time");
 }
+
+Test(csv, rows_that_look_like_a_traces_are_still_samples)
+{
+    assert_contains(
+        import_with("iops,time,latency_ms,workload,concurrency\n5,1767571200,2,w,1\n", NULL).out,
+        "\n2026-01-05T00:00:00Z,w,5,2,1\n");
+}

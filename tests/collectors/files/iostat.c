@@ -179,3 +179,12 @@ Test(sadf, text_and_json_give_a_sample_from_the_start_of_each_interval)
     assert_needs("# hostname;interval;timestamp;CPU;%user\nh;600;2026-01-05 00:10:00 UTC;-1;3\n",
                  "-- -d");
 }
+
+Test(iostat, a_layer_that_the_site_names_stays_in_its_history)
+{
+    scratch_file("history", CLEAN "dm-0 30 120 2 10 80 6 0 5\ndm-1 1 1 1 1 1 1 1 1\n");
+    const char *site = scratch_file(
+        "site", "history: history\npools: [{name: p}]\nworkloads: [{name: dm-0, pool: p}]\n");
+    AUTO(run_free) Run run = HEADROOM("model", "--site", site);
+    assert_contains(run.err, "left out the layers dm-1,");
+}
