@@ -26,7 +26,7 @@ if(HEADROOM_STRICT)
 endif()
 if(HEADROOM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer)
+                      -fno-omit-frame-pointer -O1 -g1)
   add_link_options(-fsanitize=address,undefined)
 elseif(HEADROOM_THREADS)
   add_compile_options(-fsanitize=thread)

@@ -163,10 +163,10 @@ void plan_page_body(Buffer *page, const json_t *json, const Plan *plan)
     course = json_object_size(course) ? course : NULL;
     add_gist(page, plan);
     html_notes(page, "faint", "", &remarks);
+    add_costs(page, course, plan);
     add_schedule(page, plan);
     add_part(page, "How it is going", execution_table, json, plan);
     add_part(page, "Predicted and observed", observed_table, json, plan);
-    add_costs(page, course, plan);
     add_pools(page, course);
 }
 

@@ -66,7 +66,7 @@ Test(web, a_person_signs_in_looks_asks_and_decides)
     ask_for_plan(&browser, &server, "0");
     browser_click(&browser, "#reject");
     cr_assert_str_eq(browser_text(&browser, "#state"), "rejected");
-    browser_resize(&browser, 1200, 2100);
+    browser_resize(&browser, 1200, 1260);
     ask_for_plan(&browser, &server, "20000");
     assert_contains(browser_text(&browser, ".timeline .name"), "order flash-shelf");
     assert_contains(browser_text(&browser, "figcaption"), "array: load");
