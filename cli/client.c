@@ -115,6 +115,9 @@ static void explain_silence(Error *error)
 {
     if (strstr(error->message, NOT_TRUSTED))
         error_set_hint(error, "give its certificate, or that of its authority, with --ca-file");
+    else if (strstr(error->message, "http://") && (strstr(error->message, "reset by peer") ||
+                                                   strstr(error->message, "returned nothing")))
+        error_set_hint(error, "if it has a certificate, its address begins with https://");
     else if (!*error->hint)
         error_set(error, ERROR_FAILED, "%s; is headroomd running?", error->message);
 }

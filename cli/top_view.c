@@ -25,13 +25,15 @@ static char *shortened(const char *text, size_t width, size_t tail)
     if (!width || whole <= width)
         return copy_text(text);
     Buffer out = {0};
-    for (; *text; text++) {
-        bool begins = ((unsigned char)*text & 0xc0) != 0x80;
-        seen += begins;
-        if (seen < width - tail || seen > whole - tail)
-            buffer_append(&out, text, 1);
-        else if (begins && seen == width - tail)
+    for (bool is_cut = false; *text; text++) {
+        size_t own = character_width(text);
+        bool in_tail = own ? seen >= whole - tail : !is_cut;
+        seen += own;
+        if (own && !in_tail && seen >= width - tail && !is_cut)
             buffer_add(&out, "…");
+        is_cut = own ? !in_tail && seen >= width - tail : is_cut;
+        if (!is_cut)
+            buffer_append(&out, text, 1);
     }
     return buffer_take(&out);
 }

@@ -66,7 +66,7 @@ typedef struct {
 
 #define NOT_REAL_MONEY                                                                             \
     "Utility here is not real money: where a workload has no \"utility\", an "                     \
-    "hour served within its goal counts as its priority."
+    "hour served within its goal, at its promised rate, counts as its priority."
 
 json_t *action_to_json(const Action *action);
 Action action_from_json(const json_t *json);

@@ -176,11 +176,29 @@ bool text_is_printable(const char *text)
     return true;
 }
 
+size_t character_width(const char *at)
+{
+    /* Chinese, Japanese and Korean, their full-width forms, and emoji. */
+    static const unsigned wide[][2] = {{0x1100, 0x115f},  {0x2e80, 0xa4cf}, {0xac00, 0xd7a3},
+                                       {0xf900, 0xfaff},  {0xff01, 0xff60}, {0x1f300, 0x1faff},
+                                       {0x20000, 0x3ffff}};
+    const unsigned char *byte = (const unsigned char *)at;
+    if (*byte < 0xe0)
+        return (*byte & 0xc0) != 0x80;
+    unsigned code = *byte & (*byte < 0xf0 ? 0x0fu : 0x07u);
+    for (size_t i = 1; i < 4 && (byte[i] & 0xc0) == 0x80; i++)
+        code = code << 6 | (byte[i] & 0x3fu);
+    for (size_t i = 0; i < COUNT_OF(wide); i++)
+        if (wide[i][0] <= code && code <= wide[i][1])
+            return 2;
+    return 1;
+}
+
 size_t text_width(const char *text)
 {
     size_t width = 0;
     for (; *text; text++)
-        width += ((unsigned char)*text & 0xc0) != 0x80;
+        width += character_width(text);
     return width;
 }
 

@@ -48,7 +48,8 @@ bool text_is_utf8(const char *text, size_t length);
 /* Replaces control characters and broken UTF-8 with '?'. */
 void text_make_printable(char *text);
 bool text_is_printable(const char *text);
-size_t text_width(const char *text); /* in characters */
+size_t text_width(const char *text);    /* in a terminal's columns */
+size_t character_width(const char *at); /* of the one that starts there; 0 inside one */
 
 /* The choice that `word` is most likely a slip for, or NULL if none is near. */
 const char *text_nearest(const char *word, const char *const *choices, size_t count);

@@ -39,7 +39,7 @@ static char *take_line(const char **rest, size_t width)
             taken = at;
         if (!text[at])
             break;
-        used += ((unsigned char)text[at] & 0xc0) != 0x80;
+        used += character_width(text + at);
     }
     *rest = text + taken + strspn(text + taken, " ");
     return format_text("%.*s", (int)taken, text);

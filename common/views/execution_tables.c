@@ -34,7 +34,7 @@ static void note_others(json_t *counts, Sentences *notes)
     const char *key;
     const json_t *count;
     json_object_foreach (counts, key, count)
-        sentences_add(notes, "Other throttles, %s: %s", key, figure_cell(counts, key).text);
+        sentences_add(notes, "Throttles not listed, %s: %s", key, figure_cell(counts, key).text);
 }
 
 Table execution_table(const json_t *json, const Plan *plan, Sentences *notes)
@@ -112,7 +112,7 @@ Table observed_table(const json_t *json, const Plan *plan, Sentences *notes)
     const json_t *observed = json_object_get(json, "observed");
     const Outcome *without = &plan->without_action, *with = &plan->with_plan;
     Time until = json_get_time(observed, "until");
-    Table table = {.align = "lrrr"};
+    Table table = {.align = "wrrr"};
     if (until == NO_TIME)
         return table;
     TABLE_ROW(&table, "", "do nothing", "predicted", "observed");

@@ -56,7 +56,7 @@ static void add_total_rows(Table *table, const Plan *plan)
 Table plan_costs_table(const Plan *plan, const char *title)
 {
     const Outcome *without = &plan->without_action, *with = &plan->with_plan;
-    Table table = {.align = "lrr"};
+    Table table = {.align = "wrr"};
     TABLE_ROW(&table, title, "do nothing", "this plan");
     add_cost_row(&table, "Hours with a latency goal missed", without->hours_missed,
                  with->hours_missed);

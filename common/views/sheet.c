@@ -41,7 +41,7 @@ static Phrase trend_cell(const Column *column, const json_t *row)
 /* Nearly all is not all, and a little is not none. */
 static Phrase share_cell(double share)
 {
-    if (share > 0.99 && share < 1)
+    if (share > 0.99 && share < 1 - 1e-9)
         return phrase("%.1f%%", floor(1000 * share) / 10);
     return share > 0 && share < 0.005 ? phrase("<1%%") : percent_cell(share);
 }
@@ -108,6 +108,12 @@ Table sheet_table(const Column *columns, const json_t *rows, Phrase *align)
     return table;
 }
 
+/* Sums of many samples end in digits that mean nothing. */
+static double without_noise(double figure)
+{
+    return figure == floor(figure) ? figure : strtod(phrase("%.9g", figure).text, NULL);
+}
+
 /* With no row, the header. */
 static void write_row(Buffer *out, const Column *columns, const json_t *row)
 {
@@ -119,7 +125,7 @@ static void write_row(Buffer *out, const Column *columns, const json_t *row)
         if (text)
             csv_write_text(out, text);
         else
-            csv_write_figure(out, json_get_figure(row, column->key));
+            csv_write_figure(out, without_noise(json_get_figure(row, column->key)));
     }
     buffer_add(out, "\n");
 }

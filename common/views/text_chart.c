@@ -63,7 +63,7 @@ static void print_row(const Chart *chart, int row, size_t width, FILE *out)
 
 static void print_axis(const Chart *chart, size_t width, FILE *out)
 {
-    Time length = (Time)chart->count * chart->step;
+    Time length = (Time)(chart->count - 1) * chart->step;
     Phrase first = brief_moment_phrase(chart->start, length),
            last = brief_moment_phrase(chart->start + length, length);
     size_t used = text_width(first.text);

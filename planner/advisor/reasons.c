@@ -87,9 +87,9 @@ Reason throttle_reason(const Verdict *verdict, size_t tenant, size_t pool)
                          best.group_gain);
     Buffer text = {0};
     add_harm(&text, verdict, best);
-    buffer_format(&text, "; throttles there save %s net, after the %s that %s loses",
-                  number_phrase(best.group_gain).text, number_phrase(own->outcome.loss).text,
-                  tenant_name(verdict, tenant));
+    buffer_format(&text, "; this costs %s %s, and all throttles there together save %s net",
+                  tenant_name(verdict, tenant), number_phrase(own->outcome.loss).text,
+                  number_phrase(best.group_gain).text);
     return reason_of(buffer_take(&text), best.group_gain);
 }
 

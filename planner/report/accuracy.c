@@ -9,6 +9,7 @@
 #define FEW_WITHIN 0.7 /* of the steps inside a band that should hold nine in ten */
 #define CLEARLY 1.25
 #define SMALL_ERROR 0.1
+#define LARGE_ERROR 0.5
 
 typedef struct {
     Forecast forecast;
@@ -87,6 +88,8 @@ static void put_verdict(json_t *row, const Trial *trial, const Score *score)
     else if (error > SMALL_ERROR && score->within < FEW_WITHIN * score->steps)
         row_put_verdict(row, SEVERITY_CRITICAL,
                         score->actual > score->forecast ? "too low" : "too high");
+    else if (error > LARGE_ERROR)
+        row_put_verdict(row, SEVERITY_WARNING, "erratic");
     else if (error > SMALL_ERROR && error > CLEARLY * json_get_figure(row, "last_week_error"))
         row_put_verdict(row, SEVERITY_WARNING, "behind last week's");
     else

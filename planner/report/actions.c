@@ -226,7 +226,7 @@ const Report actions_report = {
                                 {"predicted_so_far", "So far", CELL_NUMBER, false},
                                 {"observed", "Observed", CELL_NUMBER, false},
                                 {"verdict", "Verdict", CELL_VERDICT, false},
-                                {"from", "From (UTC)", CELL_MOMENT, true},
+                                {"from", "Pays from (UTC)", CELL_MOMENT, true},
                                 {"hours_observed", "For", CELL_HOURS, true},
                                 {"observed_loss", NULL, CELL_NUMBER, false},
                                 {0}},

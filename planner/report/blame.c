@@ -50,23 +50,29 @@ static bool is_good(const Reading *reading)
            !isnan(reading->booking.latency_ms);
 }
 
-/* Gives how many samples met the goal; the suspects stay none if none missed it. */
-static size_t list_suspects(Inquest *inquest)
+/* There are none if it never missed its goal. */
+static void list_suspects(Inquest *inquest)
 {
-    size_t good = 0, last_pool = NO_INDEX;
+    size_t last_pool = NO_INDEX;
     Reading reading;
-    for (size_t cursor = 0; study_next(inquest->study, inquest->victim, &cursor, &reading);) {
-        good += is_good(&reading);
+    for (size_t cursor = 0; study_next(inquest->study, inquest->victim, &cursor, &reading);)
         if (reading.booking.is_late && reading.pool != last_pool)
             study_add_neighbours(inquest->study, last_pool = reading.pool, &inquest->tenants);
-    }
     inquest->suspects = NEW(Suspect, inquest->tenants.count);
+}
+
+static size_t count_good(const Inquest *inquest)
+{
+    size_t good = 0;
+    Reading reading;
+    for (size_t cursor = 0; study_next(inquest->study, inquest->victim, &cursor, &reading);)
+        good += is_good(&reading);
     return good;
 }
 
-static void learn_usual(Inquest *inquest, size_t good_count)
+static void learn_usual(const Inquest *inquest)
 {
-    size_t stride = good_count / GOOD_SAMPLES + 1, seen = 0;
+    size_t stride = count_good(inquest) / GOOD_SAMPLES + 1, seen = 0;
     Reading reading;
     for (size_t cursor = 0; study_next(inquest->study, inquest->victim, &cursor, &reading);) {
         if (!is_good(&reading) || seen++ % stride)
@@ -128,11 +134,14 @@ static void share_out(const Inquest *inquest, const Reading *reading, Blames *bl
 Blames blames_of(const Study *study, size_t victim)
 {
     Inquest inquest = {.study = study, .victim = victim};
-    size_t good_count = list_suspects(&inquest), count = inquest.tenants.count;
+    Study wider = *study;
+    wider.period = study->background;
+    list_suspects(&inquest);
+    size_t count = inquest.tenants.count;
     Blames blames = {NEW(Blame, count + 1), count ? count + 1 : 0, 0};
     Reading reading;
     if (count)
-        learn_usual(&inquest, good_count);
+        learn_usual(&(Inquest){&wider, victim, inquest.tenants, inquest.suspects});
     for (size_t i = 0; i < blames.count; i++)
         blames.items[i] = (Blame){.culprit = i < count ? inquest.tenants.items[i] : NO_INDEX,
                                   .iops_usual = i < count ? inquest.suspects[i].usual_iops : NAN,

@@ -62,9 +62,9 @@ static void put_verdict(json_t *row, const ComponentModel *model, double error)
         row_put_verdict(row, SEVERITY_CRITICAL, "none");
     else if (error > POOR_ERROR)
         row_put_verdict(row, SEVERITY_CRITICAL, "low");
-    else if (model->basis == BASIS_SPEC)
+    else if (model->basis == BASIS_SPEC && isnan(error))
         row_put_verdict(row, SEVERITY_WARNING, "untested");
-    else if (!(error <= GOOD_ERROR) || model->advice)
+    else if (!(error <= GOOD_ERROR) || model->advice || model->basis == BASIS_SPEC)
         row_put_verdict(row, SEVERITY_WARNING, "fair");
     else
         row_put_verdict(row, SEVERITY_OK, "high");
@@ -107,7 +107,7 @@ static void add_row(void *context, const ComponentModel *model, const Observatio
     put_verdict(row, model, fmax(error, model->error));
     json_array_append_new(study->rows, row);
     if (model->advice)
-        sentences_add(&study->notes, "%s", model->advice);
+        sentences_add(&study->notes, "%s: %s", model->name, model->advice);
     if (change)
         sentences_add(&study->notes, "%s", change);
 }

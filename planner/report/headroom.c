@@ -7,8 +7,9 @@
 #include "planner/forecast/space.h"
 #include "planner/report/study.h"
 
+#define TIGHT 0.9
 #define SOON_SHARE 0.1 /* of the paths run out before the range of dates, and as many after it */
-enum { MOST_POINTS = 200, SOON = 30 * DAY };
+enum { MOST_POINTS = 200, SOON = 30 * DAY, FAR_AHEAD = 366 * DAY };
 
 /* Each is END_OF_TIME if it is not within the period. */
 typedef struct {
@@ -118,6 +119,8 @@ static void put_verdict(const Study *study, json_t *row, Dates speed, Dates spac
         row_put_verdict(row, SEVERITY_WARNING, "runs out");
     else if (time_min(speed.earliest, space.earliest) != END_OF_TIME)
         row_put_verdict(row, SEVERITY_WARNING, "at risk");
+    else if (json_get_figure(row, "fullest") > TIGHT)
+        row_put_verdict(row, SEVERITY_WARNING, "tight");
     else
         row_put_verdict(row, is_known ? SEVERITY_OK : SEVERITY_NONE,
                         is_known ? "has room" : "speed unknown");
@@ -136,10 +139,11 @@ static void add_row(Study *study, const Pressure *pressure, size_t pool)
     json_put_figure(row, "peak_load", peak_of_part(loads, points, 0, 1));
     put_dates(study, row, "speed", speed, !isnan(load));
     json_put_figure(row, "space", space[0]);
-    json_put_figure(row, "free_bytes", (1 - space[0]) * study->site.pools[pool].capacity_bytes);
+    json_put_figure(row, "free_bytes",
+                    round((1 - space[0]) * study->site.pools[pool].capacity_bytes));
     put_dates(study, row, "space", full, !isnan(space[0]));
-    put_verdict(study, row, speed, full, !isnan(load));
     json_put_figure(row, "fullest", fmax(peak_of_part(loads, points, 0, 1), space[points - 1]));
+    put_verdict(study, row, speed, full, !isnan(load));
     for (size_t i = 0; i < SPARKLINE_WIDTH; i++)
         trend[i] = peak_of_part(loads, points, i, SPARKLINE_WIDTH);
     json_object_set_new(row, "trend", chart_figures(trend, SPARKLINE_WIDTH));
@@ -163,24 +167,36 @@ static void add_charts(Study *study, const Pressure *pressure, size_t pool)
     }
 }
 
+static void note_graded(Study *study, HistoryGrade grade, const char *format)
+{
+    AUTO_FREE const char **names = NULL;
+    size_t count = 0;
+    for (size_t t = 0; t < study->problem.tenant_count; t++)
+        if (study_wants_workload(study, t) && study->problem.tenants[t].grade == grade)
+            PUSH(names, count, study->site.workloads[t].name);
+    AUTO_FREE char *list = text_list(names, count, MOST_NAMED, false);
+    if (count)
+        sentences_add(&study->notes, format, list);
+}
+
 static void note_guesses(Study *study)
 {
-    size_t short_count = 0;
-    for (size_t t = 0; t < study->problem.tenant_count; t++)
-        short_count +=
-            study_wants_workload(study, t) && study->problem.tenants[t].grade <= HISTORY_TOO_SHORT;
-    if (short_count)
+    note_graded(study, HISTORY_NONE,
+                "There are no samples of %s, so only a promised rate counts as load.");
+    note_graded(
+        study, HISTORY_TOO_SHORT,
+        "History is too short to forecast %s, so this assumes that the recorded load goes on.");
+    if (study->evidence->samples->count && study->period.end - study->period.start > FAR_AHEAD)
         sentences_add(&study->notes,
-                      "History is too short to forecast %zu workload%s, so this assumes that the "
-                      "recorded load goes on.",
-                      short_count, plural(short_count));
+                      "A forecast levels off, so load more than a year ahead may be understated.");
 }
 
 static bool write_headroom(Study *study, Error *error)
 {
+    const Problem *problem = &study->problem;
+    Time step = time_min(pressure_step(problem, MOST_POINTS), time_ceil(WEEK, problem->step));
     AUTO(pressure_free)
-    Pressure pressure = pressure_of(&(Schedule){.problem = &study->problem},
-                                    pressure_step(&study->problem, MOST_POINTS));
+    Pressure pressure = pressure_of(&(Schedule){.problem = problem}, step);
     size_t index;
     json_t *row;
     for (size_t pool = 0; pool < study->site.pool_count; pool++) {

@@ -77,6 +77,37 @@ static void add_chart(Study *study, const json_t *row)
     json_array_append_new(study->charts, chart);
 }
 
+static bool is_judged(const Study *study, size_t tenant)
+{
+    Reading reading;
+    for (size_t cursor = 0; study_next(study, tenant, &cursor, &reading);)
+        if (!isnan(reading.booking.latency_ms))
+            return !isnan(study->site.workloads[tenant].goal_s);
+    return false;
+}
+
+/* One with no goal is no victim by choice, and needs a word only if that is true of all. */
+static void note_unjudged(Study *study)
+{
+    AUTO_FREE const char **names = NULL;
+    size_t count = 0, judged = 0;
+    for (size_t t = 0; t < study->site.workload_count; t++) {
+        if (!study_wants_workload(study, t))
+            continue;
+        if (is_judged(study, t))
+            judged++;
+        else if (!isnan(study->site.workloads[t].goal_s))
+            PUSH(names, count, study->site.workloads[t].name);
+    }
+    AUTO_FREE char *list = text_list(names, count, MOST_NAMED, false);
+    if (count)
+        sentences_add(&study->notes,
+                      "It cannot tell who hurt %s: no sample in this period has a latency.", list);
+    else if (!judged && !json_array_size(study->rows))
+        sentences_add(&study->notes,
+                      "It cannot tell who was hurt, since no workload here has a latency goal.");
+}
+
 static bool write_neighbours(Study *study, Error *error)
 {
     size_t index;
@@ -90,6 +121,7 @@ static bool write_neighbours(Study *study, Error *error)
                 add_row(study, victim, &blames.items[i], blames.hours);
     }
     study_sort(study, "hours");
+    note_unjudged(study);
     json_array_foreach (study->rows, index, row)
         if (json_array_size(study->charts) < MOST_CHARTS && json_get_text(row, "culprit"))
             add_chart(study, row);
@@ -103,7 +135,7 @@ const Report neighbours_report = {
     .explanation =
         "The time that a workload missed its goal is shared among those beside it, by how "
         "much busier each was than while the goal was met. \"IOPS\" is the culprit's then.",
-    .if_empty = "No latency goal was missed.",
+    .if_empty = "No sample shows a missed goal.",
     .columns = (const Column[]){{"workload", "Victim", CELL_NAME, false},
                                 {"culprit", NULL, CELL_NAME, false},
                                 {"cause", "Hurt by", CELL_TEXT, false},

@@ -41,7 +41,7 @@ static void list_visitors(Study *study)
     for (size_t t = 0; t < study->site.workload_count; t++) {
         SampleRun run = study->runs[t] =
             run_about(samples_of(study->evidence->samples, study->site.workloads[t].name, false),
-                      study->period);
+                      study->background);
         for (size_t i = 0; i < run.count; i++)
             if (!i || run.items[i].pool != run.items[i - 1].pool)
                 indices_add_once(&study->visitors[pool_of(study, t, &run.items[i])], t);
@@ -65,6 +65,7 @@ bool study_prepare(Study *study, bool looks_ahead, Error *error)
         return true;
     /* The margin is for the model's error, and a measurement has none. */
     problem_allow_surges(&study->problem, 0);
+    study->background = (Span){time_min(period.start, period.end - WEEK), period.end};
     list_visitors(study);
     return true;
 }

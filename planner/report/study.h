@@ -4,19 +4,21 @@
 #include "planner/advisor/observed.h"
 #include "planner/report/report.h"
 
-enum { MOST_CHARTS = 6, CHART_POINTS = 168 };
+enum { MOST_CHARTS = 6, MOST_NAMED = 5, CHART_POINTS = 168 };
 
 struct Study {
     const Evidence *evidence;
     const ReportQuery *query;
     Site site; /* the evidence's, with the start that `problem` needs */
     Span period, sampled;
+    Span background; /* the period, begun early enough to be a week: what is usual is taken from it
+                      */
     /* From study_prepare. Looking back, `problem` is of the week after the period. */
     Models learned;
     const Models *models;
     Problem problem;
-    SampleRun *runs;   /* by tenant: those that touch the period, and a few more on each side */
-    Indices *visitors; /* by pool: the tenants that ran there in the period */
+    SampleRun *runs;   /* by tenant: those that touch the background, and a few more on each side */
+    Indices *visitors; /* by pool: the tenants that ran there in it */
     /* The result. */
     json_t *rows, *charts;
     Sentences notes;

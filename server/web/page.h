@@ -6,8 +6,8 @@
 
 #define HTML_TYPE "text/html; charset=utf-8"
 
-Handler show_pools, show_plans, ask_for_plan, show_plan, download_plan, decide_plan, show_report,
-    download_report, sign_in, sign_out;
+Handler show_pools, show_plans, ask_for_plan, show_plan, download_plan, decide_plan,
+    show_first_report, show_report, download_report, sign_in, sign_out;
 
 /* Up to <main>. `section` is the path of the menu's entry that the page is under. */
 void page_begin(Buffer *page, const Call *call, const char *title, const char *section);

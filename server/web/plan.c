@@ -2,6 +2,7 @@
 #include "common/memory.h"
 #include "common/numbers.h"
 #include "common/views/plan_page.h"
+#include "server/api/access.h"
 #include "server/store/plans.h"
 #include "server/web/page.h"
 
@@ -28,7 +29,7 @@ static bool has_rest(const json_t *plan)
     return false;
 }
 
-static void add_decisions(Buffer *page, const Call *call, const json_t *plan)
+static void add_decisions(Buffer *page, const Call *call, const json_t *plan, bool may_approve)
 {
     bool is_proposed = is_in(plan, "proposed"),
          is_running = is_in(plan, "planning") || is_in(plan, "approved");
@@ -39,18 +40,19 @@ static void add_decisions(Buffer *page, const Call *call, const json_t *plan)
     buffer_add(page, "<button disabled hidden></button>");
     if (!is_in(plan, "planning"))
         page_add_field(page, call, "why", "Why, for the audit log", "such as a ticket's number");
-    if (is_proposed ? !json_get_flag(plan, "stale") : has_rest(plan))
+    if (is_proposed ? may_approve : has_rest(plan))
         add_button(page, call, "approve", "first", is_proposed ? "Approve" : "Approve the rest");
     add_button(page, call, is_proposed ? "reject" : "cancel", "",
                is_proposed ? "Reject" : "Cancel the plan");
     buffer_add(page, "</form>\n");
 }
 
-/* What would stop its actions, if it were approved now. */
-static void add_obstacles(Buffer *page, Call *call)
+/* What would stop its actions, if it were approved now. False if this caller cannot approve it. */
+static bool add_obstacles(Buffer *page, Call *call)
 {
     Error refusal = {0};
-    AUTO_JSON json_t *preview = preview_plan(call, &refusal);
+    AUTO_JSON json_t *preview =
+        access_check_second_person(call, &refusal) ? preview_plan(call, &refusal) : NULL;
     const json_t *rows = json_object_get(preview, "dry_run"), *row;
     const char *first = NULL;
     size_t index, stuck = 0;
@@ -67,6 +69,7 @@ static void add_obstacles(Buffer *page, Call *call)
                  "The first: %s.</p>\n",
                  stuck, json_array_size(rows), plural(json_array_size(rows)),
                  stuck == 1 ? "itself" : "themselves", first);
+    return preview != NULL;
 }
 
 static json_t *page_without_actions(Call *call, const json_t *plan)
@@ -87,7 +90,7 @@ static json_t *page_without_actions(Call *call, const json_t *plan)
                  100 * known_or(json_get_figure(plan, "progress"), 0));
         call_header(call, "Refresh", "1");
     }
-    add_decisions(&page, call, plan);
+    add_decisions(&page, call, plan, false);
     return page_finish(&page, call);
 }
 
@@ -108,9 +111,9 @@ json_t *show_plan(Call *call, Error *error)
         return NULL;
     page_begin(&page, call, phrase("Plan %s", plan.id).text, "/plans");
     plan_page_heading(&page, json, &plan);
-    if (is_in(json, "proposed") && !json_get_flag(json, "stale"))
-        add_obstacles(&page, call);
-    add_decisions(&page, call, json);
+    bool may_approve =
+        is_in(json, "proposed") && !json_get_flag(json, "stale") && add_obstacles(&page, call);
+    add_decisions(&page, call, json, may_approve);
     plan_page_body(&page, json, &plan);
     html_add(
         &page,

@@ -39,6 +39,12 @@ static json_t *page_of(Call *call, const json_t *json, const Error *error)
     return page_finish(&page, call);
 }
 
+json_t *show_first_report(Call *call, Error *error)
+{
+    (void)error;
+    return page_redirect(call, phrase("/reports/%s", reports[0]->name).text);
+}
+
 json_t *show_report(Call *call, Error *error)
 {
     AUTO_JSON json_t *json = get_report(call, error);

@@ -19,6 +19,7 @@ const Route page_routes[] = {
     {"GET", "/plans/#", show_plan, LANE_QUICK, ROLE_VIEWER},
     {"GET", "/plans/#/download", download_plan, LANE_INQUIRIES, ROLE_VIEWER},
     {"POST", "/plans/#/*", decide_plan, LANE_QUICK, ROLE_OPERATOR},
+    {"GET", "/reports", show_first_report, LANE_QUICK, ROLE_VIEWER},
     {"GET", "/reports/*", show_report, LANE_INQUIRIES, ROLE_VIEWER},
     {"GET", "/reports/*/csv", download_report, LANE_INQUIRIES, ROLE_VIEWER},
     {0},

@@ -82,8 +82,12 @@ Test(reports, the_neighbour_whose_load_rose_is_blamed_and_not_the_busiest)
     cr_assert_str_eq(json_get_text(row, "when"), "mostly 01:00 to 03:00");
     assert_near(json_get_figure(row, "hours"), 14, 1e-6);
     assert_near(json_get_figure(row, "culprit_iops"), 300, 1e-9);
+    /* Within the incident alone, nothing would seem to have risen. */
+    assert_prints(HEADROOM("report", "neighbours", site, "--from", "2026-01-20T01:00", "--to",
+                           "2026-01-20T03:00", "--csv"),
+                  "\norders,backup,backup,2,1,");
     assert_prints(HEADROOM("report", "neighbours", site, "--only", "mail"),
-                  "No latency goal was missed.");
+                  "No sample shows a missed goal.");
     AUTO_JSON json_t *cost = json_of(HEADROOM("report", "cost", site, "--last", "7d", "--json"));
     assert_near(json_get_figure(row_of(cost, "workload", "orders"), "worth"), 0.1 * 200 * 168,
                 1e-9);
@@ -105,6 +109,8 @@ Test(reports, a_pool_that_slows_by_itself_blames_nobody)
     scratch_file("history.csv", csv.data);
     assert_prints(HEADROOM("report", "neighbours", scratch_file("site.yaml", site_text), "--csv"),
                   "\norders,,no rise in load,0.2");
+    assert_prints(HEADROOM("report", "neighbours", scratch_path("site.yaml")),
+                  "cannot tell who hurt mail");
 }
 
 Test(reports, headroom_has_the_day_when_speed_or_space_runs_out)
@@ -132,6 +138,10 @@ Test(reports, headroom_has_the_day_when_speed_or_space_runs_out)
                   json_get_text(row, *key));
     cr_assert_str_eq(json_get_text(row, "speed_runs_out"), "now");
     cr_assert_str_eq(json_get_text(row_of(space, "pool", "annex"), "verdict"), "has room");
+    AUTO_JSON json_t *far =
+        json_of(HEADROOM("report", "headroom", declared, "--next", "3650d", "--json"));
+    assert_near(json_get_figure(row_of(far, "pool", "array"), "load"), 0.5, 1e-3);
+    assert_prints(HEADROOM("report", "headroom", declared, "--next", "20d", "--csv"), ",tight,");
 }
 
 Test(reports, a_forecast_is_made_only_from_before_the_period)

@@ -81,3 +81,9 @@ Test(units, a_span_reads_the_same_at_both_ends_and_has_the_year_in_a_long_window
     cr_assert_str_eq(span_phrase(day, day + DAY, WEEK).text, "5 Jan to 6 Jan");
     cr_assert_str_eq(span_phrase(day, day + 365 * DAY, 365 * DAY).text, "5 Jan 2026 to 5 Jan 2027");
 }
+
+Test(units, a_wide_character_takes_two_columns)
+{
+    cr_assert_eq(text_width("données"), 7);
+    cr_assert_eq(text_width("日本語 ▁█"), 9);
+}
