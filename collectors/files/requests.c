@@ -38,7 +38,10 @@ static size_t is_request(const CsvReader *csv, const void *context)
 {
     const Layout *layout = context;
     char **cells = csv->cells;
-    return csv->cell_count >= layout->cells && strspn(cells[0], DIGITS) &&
+    /* A FILETIME is longer than any Unix time in seconds, and a unit's number shorter. */
+    bool begins_well = is_whole_number(cells[0]) &&
+                       (layout == &msr ? strlen(cells[0]) >= 17 : strlen(cells[0]) <= 6);
+    return csv->cell_count >= layout->cells && begins_well &&
            strspn(cells[layout->offset], DIGITS) && strspn(cells[layout->bytes], DIGITS) &&
            (is_word(cells[layout->kind], "read") || is_word(cells[layout->kind], "write"));
 }
@@ -93,8 +96,8 @@ static bool read_msr_times(char *const *cells, TracedRequest *request, Error *er
     if (!is_whole_number(text) || strlen(text) > 18)
         return bad_input(error, "its time \"%.40s\" is not a whole number of 100 ns", text);
     long long ticks = strtoll(text, NULL, 10);
-    request->at_s =
-        (double)(ticks - (ticks < FILETIME_OF_1970 ? 0 : FILETIME_OF_1970)) / TICKS_A_SECOND;
+    long long microseconds = (ticks - (ticks < FILETIME_OF_1970 ? 0 : FILETIME_OF_1970)) / 10;
+    request->at_s = (double)microseconds / 1e6;
     if (!*cells[MSR_LATENCY])
         return true;
     if (!count_in(cells[MSR_LATENCY], "latency", 1e15, &request->latency_ms, error))

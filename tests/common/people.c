@@ -59,9 +59,17 @@ Test(people, one_moment_has_many_spellings)
                                             "1769346309.5",
                                             "1769346309250",
                                             "1769346309250000000"};
-    static const char *const others[] = {"",           "45682.5",          "1.77E+09",
-                                         "123456789",  "13:05:09",         "25 Jan",
-                                         "2026-02-30", "2026-01-25 25:00", "2026-01-25 13:05 soon"};
+    static const char *const others[] = {"",
+                                         "45682.5",
+                                         "1.77E+09",
+                                         "123456789",
+                                         "13:05:09",
+                                         "25 Jan",
+                                         "Jan 25 13:05:09",
+                                         "01/25 13:05",
+                                         "2026-02-30",
+                                         "2026-01-25 25:00",
+                                         "2026-01-25 13:05 soon"};
     SpelledTime spelled;
     Time time;
     for (size_t i = 0; i < COUNT_OF(spellings); i++)
@@ -122,7 +130,7 @@ Test(people, a_site_may_be_pasted_and_have_local_dates_and_decimal_commas)
                         &site, &error),
               "%s", error.message);
     cr_assert(site.start == 1769346000 && site.margin == 0.25);
-    assert_near(site.workloads[0].slo.latency_s, 0.0025, 1e-9);
+    assert_near(site.workloads[0].goal_s, 0.0025, 1e-9);
     static const char *const doubtful[][2] = {
         {"start: 03/04/2026\n" REST, "day or the month first"},
         {"budget: 20,000\n" REST, "\"20,000\" is not a number"}};
