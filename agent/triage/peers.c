@@ -38,8 +38,10 @@ static bool keep(Peers *peers, const char *pool, const char *text, size_t length
     return json_object_set(hosts, host, message) == 0;
 }
 
-static bool take(Peers *peers, const char *datagram, size_t length)
+bool peers_take(Peers *peers, const char *datagram, size_t length)
 {
+    if (length <= SEAL_BYTES)
+        return false;
     const char *pool, *text = datagram + SEAL_BYTES;
     const json_t *key;
     json_object_foreach (peers->keys, pool, key) {
@@ -58,7 +60,7 @@ static void *listen_on(void *argument)
         poll(&(struct pollfd){peers->socket, POLLIN, 0}, 1, POLL_MS);
         ssize_t length = recv(peers->socket, datagram, sizeof datagram, 0);
         pthread_mutex_lock(&peers->mutex);
-        bool taken = length > SEAL_BYTES && take(peers, datagram, (size_t)length);
+        bool taken = length > 0 && peers_take(peers, datagram, (size_t)length);
         pthread_mutex_unlock(&peers->mutex);
         if (taken)
             bell_ring(peers->arrival);

@@ -27,6 +27,9 @@ typedef struct {
 bool peers_open(Peers *peers, const char *address, Bell *arrival, Error *error);
 void peers_close(Peers *peers);
 
+/* With the mutex. True if the datagram is genuine and new. */
+bool peers_take(Peers *peers, const char *datagram, size_t length);
+
 void peers_set_keys(Peers *peers, const json_t *keys);
 /* `message` has "pool" and "host", and is stamped here. `to` lists objects with an "address". */
 void peers_send(Peers *peers, json_t *message, const json_t *to);
