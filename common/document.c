@@ -5,64 +5,9 @@
 
 #include "common/memory.h"
 #include "common/text.h"
+#include "common/units.h"
 
-enum { DEEPEST_NESTING = 32, DEEPEST_MERGE = 4 };
-
-static bool syntax_error(const yaml_parser_t *parser, const char *text, const char *file,
-                         Error *error)
-{
-    size_t line = parser->problem_mark.line + 1;
-    for (size_t at = 0; parser->error == YAML_READER_ERROR && at < parser->problem_offset; at++)
-        line += text[at] == '\n';
-    error_set(error, ERROR_BAD_INPUT, "%s:%zu: not valid YAML or JSON: %s", file, line,
-              parser->problem ? parser->problem : "cannot read it");
-    if (parser->context && parser->context_mark.line + 1 != line)
-        return hint(error, "this was %s that begins on line %zu; check brackets and indentation",
-                    parser->context, parser->context_mark.line + 1);
-    return hint(error, "check brackets, quotes and colons, and indent with spaces, not tabs");
-}
-
-static void open_parser(yaml_parser_t *parser, const char *text, size_t length)
-{
-    yaml_parser_initialize(parser);
-    yaml_parser_set_input_string(parser, (const unsigned char *)text, length);
-}
-
-/* libyaml's loader slows quadratically with depth, and would pass over a second document. */
-static bool check_shape(const char *text, size_t length, const char *file, Error *error)
-{
-    AUTO(yaml_parser_delete) yaml_parser_t parser;
-    open_parser(&parser, text, length);
-    for (int depth = 0, documents = 0;;) {
-        AUTO(yaml_event_delete) yaml_event_t event = {0};
-        if (!yaml_parser_parse(&parser, &event))
-            return syntax_error(&parser, text, file, error);
-        yaml_event_type_t type = event.type;
-        bool opens = type == YAML_SEQUENCE_START_EVENT || type == YAML_MAPPING_START_EVENT;
-        documents += opens && !depth;
-        depth += opens - (type == YAML_SEQUENCE_END_EVENT || type == YAML_MAPPING_END_EVENT);
-        if (depth > DEEPEST_NESTING || documents > 1)
-            return bad_input(error, "%s:%zu: %s", file, event.start_mark.line + 1,
-                             documents > 1 ? "a second document begins here"
-                                           : "brackets are nested too deeply");
-        if (type == YAML_STREAM_END_EVENT)
-            return true;
-    }
-}
-
-bool document_parse(Document *document, const char *text, size_t length, const char *file,
-                    Error *error)
-{
-    *document = (Document){.file = file, .error = error, .key = "the file"};
-    if (!check_shape(text, length, file, error))
-        return false;
-    AUTO(yaml_parser_delete) yaml_parser_t parser;
-    open_parser(&parser, text, length);
-    document->loaded = yaml_parser_load(&parser, &document->yaml);
-    if (!document->loaded)
-        return syntax_error(&parser, text, file, error);
-    return document_root(document) || bad_input(error, "%s:1: the file is empty", file);
-}
+enum { DEEPEST_MERGE = 4 };
 
 Node *document_root(Document *document)
 {
@@ -189,7 +134,9 @@ bool read_mapping(Document *document, Node *node, const char *what, const Key *k
     int depth = 0;
     for (Node *layer = node; layer; layer = merged_into(document, layer)) {
         if (depth++ == DEEPEST_MERGE)
-            return node_fail(document, node, "\"<<\" is nested too deeply");
+            return node_fail(document, node,
+                             "\"<<\" is nested too deeply; the limit is %d in a row",
+                             DEEPEST_MERGE - 1);
         if (!check_keys(document, layer, what, keys))
             return false;
     }
@@ -221,6 +168,14 @@ bool list_length(Document *document, Node *node, size_t *length)
             return refuse_split_number(document, before, item);
     }
     return true;
+}
+
+bool list_within(Document *document, Node *node, size_t most, size_t *length)
+{
+    return list_length(document, node, length) &&
+           (*length <= most ||
+            node_fail(document, node, "\"%s\" has more items than the limit of %s", document->key,
+                      number_phrase((double)most).text));
 }
 
 Node *list_item(Document *document, Node *list, size_t index)

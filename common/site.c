@@ -192,14 +192,18 @@ static bool check_utility(Document *document, Node *node, const Workload *worklo
     return true;
 }
 
-static bool check_reserves(Document *document, Node *node, const Site *site, const Workload *last)
+/* `node` is the list of all the workloads, or one that is added to them. */
+static bool check_reserves(Document *document, Node *node, const Site *site)
 {
-    double reserved = 0;
-    for (const Workload *other = site->workloads; last->time_share.reserve > 0 && other <= last;
-         other++)
-        reserved += other->pool == last->pool ? other->time_share.reserve : 0;
-    return reserves_fit(site->pools[last->pool].name, reserved, document->error) ||
-           node_blame(document, node);
+    AUTO_FREE double *reserved = NEW(double, site->pool_count);
+    for (size_t i = 0; i < site->workload_count; i++) {
+        size_t pool = site->workloads[i].pool;
+        reserved[pool] += site->workloads[i].time_share.reserve;
+        if (!reserves_fit(site->pools[pool].name, reserved[pool], document->error))
+            return node_blame(
+                document, node->type == YAML_SEQUENCE_NODE ? list_item(document, node, i) : node);
+    }
+    return true;
 }
 
 static bool read_own_keys(Document *document, Node *node, Site *site)
@@ -249,14 +253,14 @@ static bool read_workload(Document *document, Node *node, Site *site)
     if (!pool)
         return node_fail(document, node, "a workload has no \"pool\"");
     AUTO_FREE char *owner = format_text("workload \"%s\" is on", workload->name);
-    return resolve_name(document, pool, &site->pool_names, owner, "pool", &workload->pool) &&
-           check_reserves(document, node, site, workload);
+    return resolve_name(document, pool, &site->pool_names, owner, "pool", &workload->pool);
 }
 
 bool site_add_workload(Document *document, Node *node, bool needs_pool)
 {
     Site *site = site_of(document);
     return (needs_pool ? read_workload : read_own_keys)(document, node, site) &&
+           (!needs_pool || check_reserves(document, node, site)) &&
            read_companions(document, node, site) && read_allowed_tiers(document, node, site);
 }
 
@@ -290,29 +294,35 @@ static bool read_each(Document *document, Node *list, bool (*read)(Document *, N
     return true;
 }
 
+static bool is_short(Document *document, Node *list)
+{
+    return list_within(document, list, LONGEST_LIST, &(size_t){0});
+}
+
 static bool read_components(Document *document, Node *list, void *site)
 {
     (void)site;
-    return read_each(document, list, read_component);
+    return is_short(document, list) && read_each(document, list, read_component);
 }
 
 static bool read_pools(Document *document, Node *list, void *site)
 {
-    return read_each(document, list, read_pool) &&
+    return is_short(document, list) && read_each(document, list, read_pool) &&
            (((Site *)site)->pool_count || node_fail(document, list, "there are no pools"));
 }
 
 static bool read_workloads(Document *document, Node *list, void *site)
 {
-    (void)site;
-    return read_each(document, list, read_workload) && read_each(document, list, read_companions) &&
+    return list_within(document, list, MOST_WORKLOADS, &(size_t){0}) &&
+           read_each(document, list, read_workload) && check_reserves(document, list, site) &&
+           read_each(document, list, read_companions) &&
            read_each(document, list, read_allowed_tiers);
 }
 
 static bool read_catalog(Document *document, Node *list, void *site)
 {
     (void)site;
-    return read_each(document, list, read_catalog_item);
+    return is_short(document, list) && read_each(document, list, read_catalog_item);
 }
 
 static bool read_sub_window(Document *document, Node *node, Site *site)
@@ -370,8 +380,9 @@ static bool read_word(Document *document, Node *node, void *words)
 
 static bool read_words(Document *document, Node *node, void *words)
 {
-    return node->type == YAML_SCALAR_NODE ? read_word(document, node, words)
-                                          : read_items(document, node, read_word, words);
+    return node->type == YAML_SCALAR_NODE
+               ? read_word(document, node, words)
+               : is_short(document, node) && read_items(document, node, read_word, words);
 }
 
 static bool read_history(Document *document, Node *node, void *history)

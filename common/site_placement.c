@@ -6,6 +6,8 @@
 #include "common/memory.h"
 #include "common/units.h"
 
+enum { LARGEST_GROUP = 256, MOST_APART = 1000, MOST_TIERS = 100 };
+
 bool read_tier(Document *document, Node *node, void *into)
 {
     AUTO_FREE char *name = NULL;
@@ -47,11 +49,20 @@ static size_t workload_named_in(Document *document, Node *node, const Site *site
                       node_text(document, mapping_value(document, node, "name")));
 }
 
-static bool keep_apart(Site *site, size_t one, size_t other)
+#define CONFLICT "so two workloads would be both together and apart"
+
+/* One may be apart from all the others, so it is the shorter list that is searched. */
+static bool keep_apart(Site *site, size_t one, size_t other, Error *error)
 {
-    indices_add_once(&site->workloads[one].apart_from, other);
-    indices_add_once(&site->workloads[other].apart_from, one);
-    return !indices_have(&site->workloads[one].together, other);
+    Indices *own = &site->workloads[one].apart_from, *others = &site->workloads[other].apart_from;
+    if (own->count < others->count ? indices_have(own, other) : indices_have(others, one))
+        return true;
+    if (own->count >= MOST_APART && others->count >= MOST_APART)
+        return bad_input(error, "and both are apart from more than the limit of %s workloads",
+                         number_phrase(MOST_APART).text);
+    PUSH(own->items, own->count, other);
+    PUSH(others->items, others->count, one);
+    return !indices_have(&site->workloads[one].together, other) || bad_input(error, CONFLICT);
 }
 
 static int by_index(const void *left, const void *right)
@@ -60,32 +71,37 @@ static int by_index(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static bool keep_together(Site *site, size_t one, size_t other)
+static bool keep_together(Site *site, size_t one, size_t other, Error *error)
 {
-    Indices group = {0};
+    size_t group[2 * LARGEST_GROUP], count = 0;
+    if (indices_have(&site->workloads[one].together, other))
+        return true;
     for (int side = 0; side < 2; side++) {
         const Indices *own = &site->workloads[side ? one : other].together;
-        indices_add_once(&group, side ? one : other);
+        if (!own->count)
+            group[count++] = side ? one : other;
         for (size_t i = 0; i < own->count; i++)
-            indices_add_once(&group, own->items[i]);
+            group[count++] = own->items[i];
     }
-    qsort(group.items, group.count, sizeof *group.items, by_index);
-    bool agrees = true;
-    for (size_t i = 0; i < group.count; i++) {
-        Workload *member = &site->workloads[group.items[i]];
+    if (count > LARGEST_GROUP)
+        return bad_input(error, "so a group would be over the limit of %d workloads",
+                         LARGEST_GROUP);
+    qsort(group, count, sizeof *group, by_index);
+    for (size_t i = 0; i < count; i++) {
+        Workload *member = &site->workloads[group[i]];
         free(member->together.items);
-        member->together =
-            (Indices){copy_items(group.items, group.count, sizeof *group.items), group.count};
+        member->together = (Indices){copy_items(group, count, sizeof *group), count};
         for (size_t k = 0; k < member->apart_from.count; k++)
-            agrees &= !indices_have(&group, member->apart_from.items[k]);
+            if (bsearch(&member->apart_from.items[k], group, count, sizeof *group, by_index))
+                return bad_input(error, CONFLICT);
     }
-    free(group.items);
-    return agrees;
+    return true;
 }
 
 typedef struct {
     const char *key, *words;
-    bool (*keep)(Site *site, size_t one, size_t other); /* false if the rules then conflict */
+    bool (*keep)(Site *site, size_t one, size_t other,
+                 Error *error); /* the error ends a sentence */
 } Relation;
 
 static bool read_relation(Document *document, Node *node, Site *site, const Relation *relation)
@@ -94,6 +110,7 @@ static bool read_relation(Document *document, Node *node, Site *site, const Rela
     size_t self = workload_named_in(document, node, site), length = 0, other;
     AUTO_FREE char *owner =
         format_text("workload \"%s\" is %s", site->workloads[self].name, relation->words);
+    Error cause;
     document->key = relation->key;
     if (list && !list_length(document, list, &length))
         return false;
@@ -103,10 +120,9 @@ static bool read_relation(Document *document, Node *node, Site *site, const Rela
             return false;
         if (other == self)
             return node_fail(document, item, "%s itself", owner);
-        if (!relation->keep(site, self, other))
-            return node_fail(document, item,
-                             "%s \"%s\", so two workloads would be both together and apart", owner,
-                             site->workloads[other].name);
+        if (!relation->keep(site, self, other, &cause))
+            return node_fail(document, item, "%s \"%s\", %s", owner, site->workloads[other].name,
+                             cause.message);
     }
     return true;
 }
@@ -139,7 +155,7 @@ bool read_allowed_tiers(Document *document, Node *node, Site *site)
     AUTO_FREE char *owner = format_text("workload \"%s\" allows", workload->name);
     size_t length = 0, tier;
     document->key = "tiers";
-    if (list && !list_length(document, list, &length))
+    if (list && !list_within(document, list, MOST_TIERS, &length))
         return false;
     if (list && !length)
         return node_fail(document, list, "%s no tier", owner);

@@ -7,6 +7,7 @@
 #include "common/units.h"
 
 #define LARGEST_FACTOR 1e6
+enum { LONGEST_CHANGE = 1 << 20 };
 
 typedef struct {
     double factor, size_bytes;
@@ -15,6 +16,9 @@ typedef struct {
 static bool parse_mapping(Document *document, const char *text, const char *label, Site *site,
                           Error *error)
 {
+    if (strlen(text) > LONGEST_CHANGE)
+        return bad_input(error, "%s is longer than the limit of %s", label,
+                         size_phrase(LONGEST_CHANGE).text);
     AUTO_FREE char *yaml = format_text(text[strspn(text, " ")] == '{' ? "%s" : "{%s}", text);
     bool parsed = document_parse(document, yaml, strlen(yaml), label, error);
     document->context = site;
