@@ -4,6 +4,8 @@
 
 #include "common/memory.h"
 #include "common/places.h"
+#include "common/units.h"
+#include "server/api/callers.h"
 #include "server/server.h"
 #include "server/usage.h"
 
@@ -15,6 +17,7 @@ static const struct option options[] = {
     {"tls-cert", required_argument, NULL, 'c'},
     {"tls-key", required_argument, NULL, 'k'},
     {"allow-plain-http", no_argument, NULL, 'p'},
+    {"rate-limit", required_argument, NULL, 'r'},
     {"version", no_argument, NULL, 'V'},
     {"help", no_argument, NULL, 'h'},
     {0},
@@ -41,6 +44,12 @@ static bool take_webhook_variable(Receivers *receivers, Error *error)
     return true;
 }
 
+static bool read_rate_limit(const char *text, double *rate, Error *error)
+{
+    return (number_parse(text, rate) && *rate >= 1) ||
+           bad_input(error, "--rate-limit \"%s\" is not a number of 1 or more", text);
+}
+
 static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
 {
     for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
@@ -55,13 +64,15 @@ static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
                           argv[optind - 1], error);
         if (option == 'p')
             settings->allows_plain_http = true;
-        else if (option != 'w')
+        else if (option == 'r' && !read_rate_limit(optarg, &settings->rate, error))
+            return false;
+        else if (option != 'w' && option != 'r')
             *(option == 'D'   ? &settings->data_folder
               : option == 'l' ? &settings->listen
               : option == 'c' ? &settings->certificate_file
               : option == 'k' ? &settings->key_file
                               : &settings->database) = optarg;
-        else if (!receivers_add(&settings->receivers, optarg, error))
+        else if (option == 'w' && !receivers_add(&settings->receivers, optarg, error))
             return error_at(error, "--webhook number %zu", settings->receivers.count + 1);
     }
     if (optind < argc)
@@ -74,7 +85,8 @@ static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
 int main(int argc, char **argv)
 {
     AUTO_FREE char *default_folder = default_data_folder();
-    ServerSettings settings = {.data_folder = default_folder, .listen = DEFAULT_LISTEN};
+    ServerSettings settings = {
+        .data_folder = default_folder, .listen = DEFAULT_LISTEN, .rate = DEFAULT_RATE};
     Error error = {0};
     bool has_run = run(argc, argv, &settings, &error);
     receivers_free(&settings.receivers);

@@ -70,7 +70,7 @@ static bool check_exposure(const ServerSettings *settings, const Listener *liste
 }
 
 static void serve(const Listener *listener, const DataFolder *folder, Cluster *cluster,
-                  const char *conninfo, const Receivers *receivers, Tls *tls)
+                  const char *conninfo, const ServerSettings *settings, Tls *tls)
 {
     evthread_use_pthreads();
     struct event_base *loop = event_base_new();
@@ -85,6 +85,7 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     Surges surges = {.replanning = &replanning};
     Executor executor = EXECUTOR;
     Api api = {.token = folder->token,
+               .rate = settings->rate,
                .conninfo = conninfo,
                .tls = tls->context ? tls : NULL,
                .crew = &(Crew){&planning, &executing, &replanning, &controlling, &executor}};
@@ -98,7 +99,7 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     chore_start(&controlling, controlling_step, conninfo, &control);
     chore_start(&surging, surges_step, conninfo, &surges);
     Webhooks webhooks;
-    webhooks_start(&webhooks, receivers, conninfo);
+    webhooks_start(&webhooks, &settings->receivers, conninfo);
     announce(listener, folder, tls);
     event_base_dispatch(loop);
     log_line("stopping");
@@ -137,6 +138,6 @@ bool server_run(const ServerSettings *settings, Error *error)
                  check_exposure(settings, &listener, &db, error);
     db_close(&db);
     if (ready)
-        serve(&listener, &folder, &cluster, db.conninfo, &settings->receivers, &tls);
+        serve(&listener, &folder, &cluster, db.conninfo, settings, &tls);
     return ready;
 }

@@ -8,6 +8,7 @@ typedef struct {
     const char *database; /* a libpq connection string, or NULL for a private cluster */
     const char *certificate_file, *key_file; /* both NULL for plain HTTP */
     bool allows_plain_http;                  /* beyond loopback */
+    double rate;                             /* requests a second, for each token */
     Receivers receivers;
 } ServerSettings;
 

@@ -9,6 +9,7 @@ static const Option options[] = {
     {"tls-cert", "FILE", "serve https with this PEM chain; SIGHUP reads it again"},
     {"tls-key", "FILE", "its private key"},
     {"allow-plain-http", NULL, "listen beyond loopback with no TLS"},
+    {"rate-limit", "N", "requests a second for each token (default: 2000)"},
     {"webhook", "URL", "tell it of missed goals and waiting plans; may repeat"},
     {"version", NULL, "print the version"},
     {"help", NULL, "print this help"},

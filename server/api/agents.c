@@ -11,7 +11,7 @@
 /* A lease is renewed several times before it would run out. */
 #define RENEWALS_PER_LEASE 4
 #define LONGEST_WAIT_S 15.0
-enum { FORMAT = 1, LARGEST_REPORT = 16 << 20 };
+enum { FORMAT = 1, MOST_REPORTED_VALUES = 1000000 };
 
 json_t *get_agents(Call *call, Error *error)
 {
@@ -92,9 +92,9 @@ static bool is_plain(const json_t *value, int depth)
 
 json_t *post_report(Call *call, Error *error)
 {
-    AUTO_JSON json_t *report = call->body.length <= LARGEST_REPORT
-                                   ? json_parse(call->body.data, call->body.length, error)
-                                   : NULL;
+    if (!json_check_size(call->body.data, call->body.length, MOST_REPORTED_VALUES, error))
+        return error_at(error, "the report"), NULL;
+    AUTO_JSON json_t *report = json_parse(call->body.data, call->body.length, error);
     if (json_get_figure(report, "format") != FORMAT || !is_plain(report, 8)) {
         error_set(error, ERROR_BAD_INPUT, "this is not an agent's report of format %d", FORMAT);
         return NULL;

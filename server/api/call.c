@@ -8,6 +8,8 @@
 #include "common/units.h"
 #include "server/store/actions.h"
 
+enum { MOST_VALUES = 200000 }; /* in a body of JSON */
+
 static const Route routes[] = {
     {"GET", "/healthz", get_health, LANE_QUICK, ROLE_ANYONE},
     {"GET", API "status", get_status, LANE_QUICK, ROLE_VIEWER},
@@ -111,6 +113,8 @@ bool check_keys(const json_t *object, const char *const *keys, Error *error)
 
 json_t *call_object(const Call *call, const char *const *keys, Error *error)
 {
+    if (!json_check_size(call->body.data, call->body.length, MOST_VALUES, error))
+        return error_at(error, "the request's body"), NULL;
     AUTO_JSON json_t *body =
         call->body.length ? json_parse(call->body.data, call->body.length, error) : json_object();
     if (!body)

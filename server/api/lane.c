@@ -3,7 +3,13 @@
 #include "common/log.h"
 #include "common/memory.h"
 
-enum { MOST_WAITING = 128 };
+void job_free(Job *job)
+{
+    call_free(&job->call);
+    free(job->credential);
+    free(job->reply);
+    free(job);
+}
 
 char *error_reply(const Error *error)
 {
@@ -79,15 +85,14 @@ static void finish_jobs(evutil_socket_t unused, short what, void *argument)
     pthread_mutex_unlock(&lane->mutex);
     while (job) {
         Job *next = STAILQ_NEXT(job, link);
-        lane->finish(job);
+        job->finish(job);
         job = next;
     }
 }
 
-void lane_start(Lane *lane, struct event_base *loop, const char *conninfo, void (*finish)(Job *))
+void lane_start(Lane *lane, struct event_base *loop, const char *conninfo)
 {
     *lane = (Lane){.conninfo = conninfo,
-                   .finish = finish,
                    .wakeup = event_new(loop, -1, 0, finish_jobs, lane),
                    .mutex = PTHREAD_MUTEX_INITIALIZER,
                    .arrival = PTHREAD_COND_INITIALIZER};

@@ -9,8 +9,12 @@
 
 typedef struct Job {
     struct evhttp_request *request; /* only the loop's thread may touch it */
+    struct Visitor *visitor;        /* likewise */
+    char *credential;               /* the digest of its token or cookie; or NULL */
     const Route *route;
     json_t *(*run)(const Route *route, Call *call, Error *error); /* checks who calls, first */
+    void (*finish)(struct Job *job); /* on the loop's thread; the job is then its own */
+    void *owner;                     /* for that */
     Call call;
     char *reply; /* once it has run; `call.status` is set by then too */
     void *parking;
@@ -21,11 +25,13 @@ typedef struct Job {
 
 STAILQ_HEAD(Jobs, Job);
 
-enum { LANE_THREADS = 2 };
+void job_free(Job *job);
+
+enum { LANE_THREADS = 2, MOST_WAITING = 1024 };
+#define LANE_IS_FULL "the server is too busy: its limit of 1,024 requests are waiting; try again"
 
 typedef struct {
     const char *conninfo;
-    void (*finish)(Job *job); /* on the loop's thread; the job is then its own */
     struct event *wakeup;
     pthread_t threads[LANE_THREADS];
     pthread_mutex_t mutex;
@@ -35,7 +41,7 @@ typedef struct {
     atomic_bool stopping;
 } Lane;
 
-void lane_start(Lane *lane, struct event_base *loop, const char *conninfo, void (*finish)(Job *));
+void lane_start(Lane *lane, struct event_base *loop, const char *conninfo);
 /* False if too many are waiting. */
 bool lane_submit(Lane *lane, Job *job);
 /* For one that was let in before, however many are waiting. */

@@ -37,8 +37,10 @@ static bool has_proof(const Call *call)
 static bool take_form(const Route *route, Call *call, Error *error)
 {
     json_object_clear(call->query);
-    if (call->body.length > LARGEST_FORM || !query_read(call->body.data, call->query))
-        return bad_input(error, "the form is too long, or is not KEY=VALUE pairs in UTF-8");
+    if (call->body.length > LARGEST_FORM)
+        return bad_input(error, "the form is over the limit of %d KiB", LARGEST_FORM >> 10);
+    if (!query_read(call->body.data, call->query))
+        return bad_input(error, "the form is not KEY=VALUE pairs in UTF-8");
     json_object_del(call->query, "by");
     if (!call->is_cross_site && (route->role == ROLE_ANYONE || !call->cookie || has_proof(call)))
         return true;

@@ -5,6 +5,7 @@
 #include "server/execute/desired.h"
 #include "server/store/inputs.h"
 #include "tests/rig/fleet.h"
+#include "tests/rig/wire.h"
 
 TestSuite(agents, .timeout = 300);
 
@@ -72,6 +73,51 @@ Test(agents, samples_wait_on_disk_while_the_server_is_away_and_are_stored_once)
                                      row, stopped)),
                   (double)rows);
     cr_assert_eq(of_samples(&server, "a", "count(DISTINCT time) - max(sample_count)", "true"), 0);
+}
+
+/* So many long names that every batch needs room on the server. */
+static const char *many_pools(size_t count)
+{
+    AUTO(buffer_free) Buffer pools = {0};
+    for (size_t i = 0; i < count; i++)
+        buffer_format(&pools, "- {name: p%0190zu, directory: .}\n", i);
+    return text_of("pools:\n%s", pools.data);
+}
+
+/* The time and name of each spooled row, as an array for SQL. */
+static const char *spooled_keys(void)
+{
+    AUTO(sentences_free) Sentences files = folder_list(scratch_path("host/spool"), ".csv");
+    AUTO(buffer_free) Buffer keys = {0};
+    for (size_t i = 0; i < files.count; i++)
+        for (const char *row = text_in(files.items[i]); *(row = text_next_line(row));)
+            buffer_format(&keys, ",%.20s%.191s", row, strchr(row, 'p'));
+    return text_of("{%s}", keys.data + 1);
+}
+
+Test(agents, under_overload_an_agent_is_pushed_back_and_delivers_everything_later)
+{
+    enum { POOLS = 160 };
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    agent_enroll(&server, "host", many_pools(POOLS));
+    int backlog = wire_begin_post(&server, "agent/samples", enroll("other"), 64 << 20);
+    pid_t agent = agent_start(&server, "host");
+    WAIT_UNTIL((wire_send(backlog, repeated("\n", 1024)),
+                strstr(text_in(scratch_path("host.log")), "limit of 64 MiB of agents' samples") &&
+                    spooled_rows() >= 2 * (size_t)POOLS));
+    cr_assert_eq(kill(agent, SIGSTOP), 0);
+    WAIT_UNTIL(strstr(text_in(text_of("/proc/%d/stat", (int)agent)), ") T "));
+    size_t rows = spooled_rows();
+    const char *stored = text_of(
+        "SELECT count(*) FROM samples JOIN series ON id = series WHERE to_char(time AT TIME ZONE "
+        "'UTC', 'YYYY-MM-DD\"T\"HH24:MI:SS\"Z\"') || name = ANY ('%s')",
+        spooled_keys());
+    cr_assert_eq(sql_figure(&server, stored), 0);
+    close(backlog);
+    cr_assert_eq(kill(agent, SIGCONT), 0);
+    WAIT_UNTIL(spooled_rows() == 0);
+    agent_stop(agent);
+    cr_assert_eq(sql_figure(&server, stored), (double)rows);
 }
 
 Test(agents, hosts_are_added_up_and_older_samples_are_read_as_five_minute_means)

@@ -1,7 +1,7 @@
 #include <signal.h>
 
 #include "server/store/schema.h"
-#include "tests/rig/server.h"
+#include "tests/rig/wire.h"
 
 TestSuite(tls, .timeout = 180);
 
@@ -16,14 +16,6 @@ static const char *make_certificate(const char *name, const char *address)
         "-days", "2", "-subj", "/CN=test", "-addext", text_of("subjectAltName=IP:%s", address),
         "-keyout", scratch_path(text_of("%s.key", name)), "-out", certificate, NULL}));
     return certificate;
-}
-
-static const char *await_url(const char *name)
-{
-    const char *log = scratch_path(text_of("%s.log", name));
-    WAIT_UNTIL(strstr(text_in(log), "; the token is in"));
-    const char *url = strstr(text_in(log), "ready at ") + strlen("ready at ");
-    return text_of("%.*s", (int)strcspn(url, ";"), url);
 }
 
 static void run_agent(const char *name, const char *url, const char *ca_file)

@@ -49,6 +49,15 @@ const char *text_of(const char *format, ...)
     return texts[text_count - 1];
 }
 
+const char *repeated(const char *text, size_t times)
+{
+    size_t length = strlen(text);
+    PUSH(texts, text_count, NEW(char, length *times + 1));
+    for (size_t at = 0; at < length * times; at++)
+        texts[text_count - 1][at] = text[at % length];
+    return texts[text_count - 1];
+}
+
 const char *text_in(const char *path)
 {
     AUTO(buffer_free) Buffer text = {0};

@@ -29,6 +29,7 @@ const char *scratch_bytes(const char *name, const void *bytes, size_t length);
 
 /* Formatted text that lasts until the test ends. */
 const char *text_of(const char *format, ...) __attribute__((format(printf, 1, 2)));
+const char *repeated(const char *text, size_t times); /* likewise */
 /* "" if it cannot be read. It lasts until the test ends. */
 const char *text_in(const char *path);
 const char *scratch_folder(const char *name);
