@@ -48,6 +48,22 @@ target_sources(test_bench PRIVATE planner/control/trial.c planner/fixture.c)
 test_program(gate gate testdisk)
 add_dependencies(test_gate plugins)
 
+# The same targets run under libFuzzer, and as quick property tests.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/targets/*.c)
+add_library(fuzz_targets STATIC ${fuzz_sources})
+target_link_libraries(fuzz_targets PUBLIC server agent gate)
+add_executable(test_fuzz fuzz/properties.c)
+target_link_libraries(test_fuzz PRIVATE fuzz_targets test_support)
+set_target_properties(test_fuzz PROPERTIES OUTPUT_NAME fuzz
+                      RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
+add_library(fuzz_entry OBJECT fuzz/libfuzzer.c)
+target_link_libraries(fuzz_entry PUBLIC fuzz_targets)
+if(HEADROOM_FUZZ)
+  add_executable(fuzzer)
+  target_link_libraries(fuzzer PRIVATE fuzz_entry -fsanitize=fuzzer)
+  set_target_properties(fuzzer PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+endif()
+
 add_executable(test_canary canary/leak.c)
 target_link_libraries(test_canary PRIVATE test_support)
 set_target_properties(test_canary PROPERTIES OUTPUT_NAME canary
