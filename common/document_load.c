@@ -2,6 +2,8 @@
  * Builds a document from libyaml's events, within limits. libyaml's own loader has none, slows
  * quadratically with depth and with anchors, and would pass over a second document.
  */
+#include <string.h>
+
 #include "common/document.h"
 #include "common/memory.h"
 #include "common/numbers.h"
@@ -171,8 +173,8 @@ static bool take_event(Loader *loader, const yaml_event_t *event)
     }
 }
 
-bool document_parse(Document *document, const char *text, size_t length, const char *file,
-                    Error *error)
+static bool load(Document *document, const char *text, size_t length, const char *file,
+                 Error *error)
 {
     *document = (Document){.file = file, .error = error, .key = "the file"};
     AUTO(loader_free) Loader loader = {.document = document};
@@ -189,4 +191,35 @@ bool document_parse(Document *document, const char *text, size_t length, const c
         if (!take_event(&loader, &event))
             return false;
     }
+}
+
+/* What copying from a page or a chat leaves: code fences, "//" comments and no-break spaces. */
+static char *without_litter(const char *text, size_t length)
+{
+    static const char no_break[] = "\u00a0";
+    Buffer tidy = {0};
+    AUTO_FREE char *whole = format_text("%.*s", (int)length, text);
+    bool is_indent = true;
+    for (const char *at = whole; *at; at++) {
+        bool is_space = text_starts_with(at, no_break) && (is_indent || strchr(":,-", at[-1]));
+        bool is_remark = is_indent && (text_starts_with(at, "```") || text_starts_with(at, "//"));
+        buffer_append(&tidy, is_space ? " " : is_remark ? "#" : at, 1);
+        is_indent = *at == '\n' || (is_indent && (is_space || *at == ' '));
+        at += is_space ? strlen(no_break) - 1 : 0;
+    }
+    return buffer_take(&tidy);
+}
+
+bool document_parse(Document *document, const char *text, size_t length, const char *file,
+                    Error *error)
+{
+    if (load(document, text, length, file, error))
+        return true;
+    document_free(document);
+    AUTO_FREE char *tidy = memchr(text, 0, length) ? NULL : without_litter(text, length);
+    if (!tidy || (strlen(tidy) == length && !memcmp(tidy, text, length)) ||
+        !load(document, tidy, strlen(tidy), file, error))
+        return false;
+    *error = (Error){0};
+    return true;
 }

@@ -114,19 +114,7 @@ paths:
                   - {name: orders, pool: array, slo: {latency: 10ms}, demand: {iops: 600}, min_iops: 600}
                   - {name: backup, pool: array, size: 1GiB, demand: {iops: 600}, min_iops: 600}
       responses:
-        "200":
-          description: What it has
-          content:
-            application/json:
-              schema:
-                type: object
-                required: [changed, pools, workloads, catalog]
-                properties:
-                  changed: {type: boolean}
-                  pools: {$ref: "#/components/schemas/Count"}
-                  workloads: {$ref: "#/components/schemas/Count"}
-                  catalog: {$ref: "#/components/schemas/Count"}
-                  history: {$ref: "#/components/schemas/Import"}
+        "200": {$ref: "#/components/responses/Applied"}
         default: {$ref: "#/components/responses/Error"}
 
   /api/v1/samples:
@@ -141,6 +129,120 @@ paths:
         "200":
           description: What was read and stored
           content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/imports:
+    post:
+      operationId: beginImport
+      summary: Begin an import that comes in parts
+      responses:
+        "200":
+          description: It is dropped if it is left for a day
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [id]
+                properties: {id: {$ref: "#/components/schemas/Count"}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/imports/{id}/parts/{part}:
+    post:
+      operationId: sendImportPart
+      summary: Send a part, in place of any of its number
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {name: part, in: path, required: true, schema: {type: integer, minimum: 1}, example: 1}
+      requestBody: {$ref: "#/components/requestBodies/Samples"}
+      responses:
+        "200":
+          description: It is kept, and read at the commit
+          content: {application/json: {schema: {type: object}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/imports/{id}/commit:
+    post:
+      operationId: commitImport
+      summary: Store all the parts, or none
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/by"}
+        - {$ref: "#/components/parameters/why"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [parts]
+              additionalProperties: false
+              properties: {parts: {type: integer, minimum: 1, description: How many were sent}}
+            example: {parts: 1}
+      responses:
+        "200":
+          description: What was read and stored
+          content: {application/json: {schema: {$ref: "#/components/schemas/Import"}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/imports/{id}/apply:
+    post:
+      operationId: applyWithImport
+      summary: Store all the parts and a site, or none of it
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+        - {$ref: "#/components/parameters/by"}
+        - {$ref: "#/components/parameters/why"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [parts, site]
+              additionalProperties: false
+              properties:
+                parts: {type: integer, minimum: 1, description: How many were sent}
+                site: {type: string, description: YAML or JSON}
+            example:
+              parts: 1
+              site: |
+                pools: [{name: array}]
+                workloads: [{name: orders, pool: array, slo: {latency: 10ms}}]
+      responses:
+        "200": {$ref: "#/components/responses/Applied"}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/imports/{id}/cancel:
+    post:
+      operationId: cancelImport
+      summary: Drop an unfinished import
+      parameters:
+        - {$ref: "#/components/parameters/id"}
+      responses:
+        "200":
+          description: It is gone, or was not there
+          content: {application/json: {schema: {type: object}}}
+        default: {$ref: "#/components/responses/Error"}
+
+  /api/v1/export:
+    get:
+      operationId: getExport
+      summary: List the files of an export, or give a page of one
+      parameters:
+        - {name: file, in: query, schema: {type: string}, example: samples.csv}
+        - {name: after, in: query, description: The last page's next, schema: {type: string}}
+      responses:
+        "200":
+          description: With no file, the list of them; else a page
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  format: {$ref: "#/components/schemas/Format"}
+                  files: {type: array, items: {type: string}}
+                  text: {type: string}
+                  next: {type: [string, "null"], description: Null on the last page}
         default: {$ref: "#/components/responses/Error"}
 
   /api/v1/models:
@@ -699,6 +801,19 @@ components:
           example: {name: kvm1}
 
   responses:
+    Applied:
+      description: What it has
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [changed, pools, workloads, catalog]
+            properties:
+              changed: {type: boolean}
+              pools: {$ref: "#/components/schemas/Count"}
+              workloads: {$ref: "#/components/schemas/Count"}
+              catalog: {$ref: "#/components/schemas/Count"}
+              history: {$ref: "#/components/schemas/Import"}
     Error:
       description: >-
         400 for bad input, 401 for a missing or wrong token, 404 for what is not there, 409 for what

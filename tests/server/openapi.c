@@ -216,6 +216,8 @@ Test(openapi, every_operation_takes_its_examples_and_replies_as_described)
     make_plan(&tour, "3");
     TRY_IN_TURN(&tour, "2", "rejectPlan");
     TRY_IN_TURN(&tour, "3", "cancelPlan", "listPlans");
+    TRY_IN_TURN(&tour, "1", "beginImport", "sendImportPart", "commitImport");
+    TRY_IN_TURN(&tour, "2", "beginImport", "sendImportPart", "applyWithImport", "cancelImport");
     cr_assert_eq(json_object_size(untried), 0, "this test does not try %s",
                  json_object_iter_key(json_object_iter(untried)));
 }

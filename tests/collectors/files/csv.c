@@ -1,5 +1,6 @@
 #include <time.h>
 
+#include "collectors/files/heading.h"
 #include "tests/collectors/files/fixture.h"
 
 #define HEADER "time,workload,iops\n"
@@ -69,7 +70,7 @@ Test(csv, each_fault_gives_its_line_and_cause)
     assert_not_imported(HEADER, "no samples");
     assert_not_imported(HEADER "2026-01-05,\xe4\xe8\xf1\xea,1\n", "in:2: the file is neither");
     assert_not_imported(HEADER "2026-01-05,caf\xc3\xa9,1\n2026-01-05,\xeb,1\n",
-                        "in:2: the file is neither");
+                        "in:3: the file is neither");
     assert_not_imported("workload,iops\na,1\n", "in:1: there is no \"time\" column");
     assert_not_imported("time,workload,latancy_ms\n2026-01-05T00:00:00Z,a,1\n", "latancy_ms");
     assert_not_imported(HEADER "2026-01-05T00:00:00Z,a,1\n2026-02-30T00:00:00Z,a,1\n", "in:3:");
@@ -95,40 +96,181 @@ Test(csv, a_time_over_a_day_ahead_is_refused_however_it_is_written)
     assert_not_imported(late, "is in the future");
 }
 
-/* The hint or the notes that a file with these further columns gets. To be freed. */
-static char *advice_on(const char *columns, const char *cells)
+Test(csv, a_title_a_row_of_units_totals_and_a_repeated_header_are_no_samples)
 {
-    AUTO_FREE char *text =
-        format_text("time,workload,%s\n2026-01-05T00:00:00Z,a,%s\n", columns, cells);
-    AUTO(samples_free) SampleSet samples = {0};
-    AUTO(sentences_free) Sentences notes = {0};
-    Error error;
-    if (!import_text(text, "in", &(ImportOptions){.notes = &notes}, &samples, &error))
-        return copy_text(error.hint);
-    return text_list((const char *const *)notes.items, notes.count, notes.count, false);
+    assert_same_samples("sep=;\nReport;25.01.2026\n\nDate;Time;LUN;Reads;Writes;Latency\n"
+                        ";;;per s;per s;us\n25.01.2026;13:00;a;1.000,5;2.000;1 500\n"
+                        "Date;Time;LUN;Reads;Writes;Latency\n;;;;;\nTotal;;;1.000,5;2.000;\n",
+                        "time,workload,read_iops,write_iops,latency_ms\n"
+                        "2026-01-25T13:00:00Z,a,1000.5,2000,1.5\n");
 }
 
-Test(csv, another_unit_or_half_of_a_pair_is_explained)
+Test(csv, a_last_line_that_is_cut_short_is_left_out_and_said_to_be)
 {
-    static const char *const cases[][3] = {
-        {"latency_us", "1", "divide its values by 1,000, and name it \"latency_ms\""},
-        {"Latency S", "1", "multiply its values by 1,000, and name it \"latency_ms\""},
-        {"latency", "1", "another unit, convert them"},
-        {"read_kbps", "1",
-         "1,024 (by 125 if they are kilobits), and name it \"read_bytes_per_second"},
-        {"write_iops,iops,write_MB/s", "1,1,1",
-         "to bytes a second, and name it \"write_bytes_per_"},
-        {"cache_hit_pct", "1", "by 100, and name it \"cache_hit\""},
-        {"latency_ms,latency_us", "1,1000", "left out the unknown column \"latency_us\""},
-        {"iops,latency_p90_ms", "1,5", "left out the unknown column \"latency_p90_ms\""},
-        {"read_iops", "1",
-         "the rate is unknown in 1 row with only one of read_iops and write_iops"},
-        {"iops,write_bytes_per_second", "1,1", "the request size is unknown in 1 row"},
+#define WHOLE "time,workload,iops,latency_ms\n2026-01-05T00:00:00Z,é,1,2\n"
+    static const char *const cuts[] = {WHOLE "2026-01-0", WHOLE "2026-01-05T01:00:00Z,é,1",
+                                       WHOLE "2026-01-05T01:00:00Z,\"a", WHOLE "2026-01-06,\xc3"};
+    for (size_t i = 0; i < COUNT_OF(cuts); i++) {
+        assert_same_samples(cuts[i], WHOLE);
+        assert_contains(import_with(cuts[i], NULL).err, "last line, 3, which is cut short");
+    }
+    assert_contains(import_with(WHOLE "2026-01-06,a,1,2", NULL).err, "was taken as whole");
+    assert_not_imported(WHOLE "2026-01-0\n", "in:3: the row has 1 cell");
+}
+
+Test(csv, headings_give_the_figure_and_its_unit)
+{
+    static const struct {
+        const char *heading, *figure;
+        double factor;
+    } cases[] = {
+        {"Disk read throughput [KB/s]", "read_bytes_per_second", 1024},
+        {"WriteMBps", "write_bytes_per_second", 1048576},
+        {"rsec/s", "read_bytes_per_second", 512},
+        {"Throughput (Mbit/s)", "bytes_per_second", 125000},
+        {"Disk Reads/sec", "read_iops", 1},
+        {"write ops per minute", "write_iops", 1.0 / 60},
+        {"Total IOPS", "iops", 1},
+        {"Avg. Disk sec/Read", "read_latency_ms", 1000},
+        {"Response time (µs)", "latency_ms", 0.001},
+        {"w_await", "write_latency_ms", 1},
+        {"p99 latency s", "latency_p99_ms", 1000},
+        {"Queue depth", "concurrency", 1},
+        {"cache_hit_pct", "cache_hit", 0.01},
+        {"Read %", "read_share", 0.01},
+        {"latency", "latency_ms", NAN},
+        {"read_bytes", "read_bytes_per_second", NAN},
+        {"read_kbps", "read_bytes_per_second", NAN},
+        {"Read Mb/s", "read_bytes_per_second", NAN},
+        {"reads", "read_iops", NAN},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        AUTO_FREE char *advice = advice_on(cases[i][0], cases[i][1]);
-        assert_contains(advice, cases[i][2]);
+        Meaning meaning = heading_meaning(cases[i].heading);
+        cr_assert_eq(meaning.figure, figure_named(cases[i].figure), "%s", cases[i].heading);
+        cr_assert(isnan(cases[i].factor) ? isnan(meaning.factor)
+                                         : meaning.factor == cases[i].factor,
+                  "%s: %g", cases[i].heading, meaning.factor);
     }
-    AUTO_FREE char *none = advice_on("iops,read_iops", "2,1");
-    cr_assert_str_empty(none);
+    static const char *const strangers[] = {"Network read [KB/s]",
+                                            "Max latency (ms)",
+                                            "Min latency (ms)",
+                                            "latency_p90_ms",
+                                            "IO size",
+                                            "KB per read",
+                                            "bread/s",
+                                            "iowait",
+                                            "Disk size [GB]",
+                                            "value",
+                                            "% Disk Time",
+                                            "rrqm/s"};
+    for (size_t i = 0; i < COUNT_OF(strangers); i++)
+        cr_assert_eq(heading_meaning(strangers[i]).figure, NO_FIGURE, "%s", strangers[i]);
+}
+
+Test(csv, another_tools_columns_are_understood_and_it_says_how)
+{
+    Outcome outcome = import_with("Timestamp,Host,Volume,Total IOPS,Read %,MB/s,Read latency (ms),"
+                                  "Write latency (ms),CPU\n2026-01-05 00:00,h,a,100,75,4,2,6,9\n",
+                                  NULL);
+    assert_contains(outcome.out, "\n2026-01-05T00:00:00Z,a,100,75,25,3145728,1048576,3,0.3\n");
+    assert_contains(outcome.err, "\"MB/s\" as bytes_per_second (times 1048576)");
+    assert_contains(outcome.err, "left out the column \"CPU\"");
+    assert_same_samples("time,workload,iops,latency\n2026-01-05,a,2 ops/s,1500 us\n",
+                        "time,workload,iops,latency_ms\n2026-01-05,a,2,1.5\n");
+}
+
+Test(csv, what_is_ambiguous_is_refused_with_the_flag_that_settles_it)
+{
+    static const struct {
+        const char *text, *flags[7], *row;
+    } cases[] = {
+        {"time,workload,latency\n2026-01-05,a,1500\n",
+         {"--column", "latency_ms=latency:us"},
+         "a,,1.5"},
+        {"time,lun,reads,w/s\n2026-01-05,a,600,1\n",
+         {"--column", "read_iops=reads:/5m"},
+         "a,3,2,1"},
+        {"time,lun,IOPS,tps,tps\n2026-01-05,a,1,2,3\n", {NULL}, "a,1"},
+        {"time,lun,tps,IO/s\n2026-01-05,a,2,3\n", {"--column", "iops=#4"}, "a,3"},
+        {"time,lun,rkB/s,wkB/s\n2026-01-05,a,32,16\n",
+         {"--request-size", "16KiB"},
+         "a,3,2,1,32768,16384"},
+        {"time,value\n2026-01-05,7\n", {"--column", "iops=value"}, "in,7"},
+        {"time,share,iops\n2026-01-05,home,7\n", {"--column", "workload=share"}, "home,7"},
+        {"time,iops\n2026-01-05,7\n2026-01-05,8\n", {"--name", "b"}, "b,8"},
+        {HEADER "2026-01-05,a,\"1,234\"\n", {"--decimal", "point"}, "a,1234"},
+        {"time;workload;iops\n2026-01-05;a;1.234\n2026-01-06;a;2,5\n",
+         {"--decimal", "comma"},
+         "a,1234"},
+        {HEADER "05/01/2026,a,1\n", {"--date-order", "dmy"}, "a,1"},
+        {HEADER "2026-01-05 01:00 CET,a,1\n", {"--timezone", "Europe/Paris"}, "a,1"},
+        {"workload,iops\na,1\na,2\n", {"--began", "2026-01-04", "--interval", "1d"}, "a,2"},
+        {"time,workload,sequential\n2026-01-05,a,70\n",
+         {"--column", "sequential=sequential:%"},
+         "a,,0.7"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        if (cases[i].flags[0])
+            assert_needs(cases[i].text, cases[i].flags[0]);
+        assert_contains(import_with(cases[i].text, cases[i].flags).out,
+                        text_of("\n2026-01-05T00:00:00Z,%s\n", cases[i].row));
+    }
+}
+
+Test(csv, flags_place_the_columns_of_a_file_with_no_header_and_a_wrong_one_is_refused)
+{
+    static const char text[] = "1767571200,3000\n1767571500,600\n";
+    assert_contains(IMPORT_WITH(text, "--column", "time=#1", "--column", "write_iops=#2:/5m",
+                                "--column", "read_iops=0", "--name", "a")
+                        .out,
+                    "\n2026-01-05T00:00:00Z,a,10,0,10\n2026-01-05T00:05:00Z,a,2,0,2\n");
+    static const char *const wrong[][2] = {{"latency_ms=nothing", "no file has the column"},
+                                           {"latancy_ms=iops", "did you mean \"latency_ms\""},
+                                           {"latency_ms=iops:KiB", "gives no unit"},
+                                           {"iops", "is not WHAT=HEADING"}};
+    for (size_t i = 0; i < COUNT_OF(wrong); i++)
+        assert_contains(IMPORT_WITH(HEADER "2026-01-05,a,1\n", "--column", wrong[i][0]).err,
+                        wrong[i][1]);
+}
+
+Test(csv, our_own_files_keep_their_other_columns_and_names)
+{
+    Outcome outcome = import_with("time,workload,host,iops,latency_ms,latency_us,requests,note\n"
+                                  "2026-01-05,sda,h,1,2,9,9,x\n2026-01-05,sda1,h,1,2,9,9,x\n"
+                                  "2026-01-05,total,h,5,2,9,9,x\n",
+                                  NULL);
+    assert_contains(outcome.out, "Z,sda,1,2,0.002\n2026-01-05T00:00:00Z,sda1,1,2,0.002\n"
+                                 "2026-01-05T00:00:00Z,total,5,2,0.01\n");
+    assert_contains(outcome.err, "\"host\", \"latency_us\", \"requests\" and \"note\"");
+    assert_same_samples(HEADER "2026-01-05,a,1\n2026-01-05,b,2\n2026-01-05,Total,3\n",
+                        HEADER "2026-01-05,a,1\n2026-01-05,b,2\n");
+}
+
+Test(csv, half_of_a_pair_is_explained)
+{
+    assert_contains(import_with("time,workload,read_iops\n2026-01-05,a,1\n", NULL).err,
+                    "the rate is unknown in 1 row with only one of read_iops and write_iops");
+    assert_contains(
+        import_with("time,workload,iops,write_bytes_per_second\n2026-01-05,a,1,1\n", NULL).err,
+        "the request size is unknown in 1 row");
+    cr_assert_str_empty(
+        import_with("time,workload,iops,read_iops\n2026-01-05T00:00Z,a,2,1\n", NULL).err);
+}
+
+Test(csv, each_workload_has_both_passes_of_the_hour_that_repeats_in_autumn)
+{
+    assert_contains(IMPORT_WITH(HEADER "2025-10-26 02:00,a,1\n2025-10-26 02:00,b,2\n"
+                                       "2025-10-26 02:00,a,3\n2025-10-26 02:00,b,4\n",
+                                "--timezone", "Europe/Paris")
+                        .out,
+                    "26T00:00:00Z,a,1\n2025-10-26T01:00:00Z,a,3\n2025-10-26T00:00:00Z,b,2\n"
+                    "2025-10-26T01:00:00Z,b,4\n");
+}
+
+Test(csv, a_later_date_settles_the_order_of_an_earlier_one)
+{
+    assert_same_samples(HEADER "03/04/2024 10:00,a,1\n13/04/2024 10:00,a,2\n",
+                        HEADER "2024-04-03 10:00,a,1\n2024-04-13 10:00,a,2\n");
+    assert_not_imported(HEADER "13/04/2024,a,1\n04/14/2024,a,2\n",
+                        "in:3: \"04/14/2024\" is not a time");
 }

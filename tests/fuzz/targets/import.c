@@ -45,7 +45,8 @@ bool fuzz_import(const Buffer *input)
     AUTO(samples_free) SampleSet samples = {0};
     AUTO(sentences_free) Sentences notes = {0};
     Error error = {0};
-    ImportOptions options = {.notes = &notes, .date_order = (DateOrder)(input->length % 3)};
+    ImportOptions options = {
+        .notes = &notes, .date_order = (DateOrder)(input->length % 3), .began = "2025-03-03"};
     buffer_append(&text, input->data, input->length);
     if (!explained(textfile_decode(&text, "file", &error), &error))
         return false;
@@ -54,7 +55,7 @@ bool fuzz_import(const Buffer *input)
         return false;
     for (size_t i = 0; i < samples.count; i++)
         check_sample(&samples, &samples.items[i]);
-    if (samples.count)
+    if (samples.count && samples.count < 2000) /* two lines of a trace can make thousands */
         check_round_trip(&samples);
     return true;
 }

@@ -2,6 +2,7 @@
 #include "common/units.h"
 
 #include "common/endpoint.h"
+#include "common/spelled_time.h"
 #include "planner/simulate/scenario.h"
 #include "tests/fuzz/targets/targets.h"
 
@@ -39,6 +40,19 @@ static bool try_time(const char *text)
     return true;
 }
 
+static bool try_spelled_time(const char *text)
+{
+    SpelledTime spelled;
+    Time day_first, month_first;
+    if (!spelled_time_parse(text, &spelled) ||
+        !spelled_time_resolve(&spelled, DATES_DAY_FIRST, &day_first))
+        return false;
+    if (!spelled.is_numeric)
+        REQUIRE(spelled_time_resolve(&spelled, DATES_MONTH_FIRST, &month_first) &&
+                month_first == day_first);
+    return true;
+}
+
 static bool try_endpoint(const char *text)
 {
     Endpoint endpoint, again;
@@ -73,5 +87,6 @@ bool fuzz_units(const Buffer *input)
     accepted |= try_amount(text, bandwidth_parse, "B/s");
     accepted |= try_number(text);
     accepted |= try_time(text);
+    accepted |= try_spelled_time(text);
     return try_endpoint(text) || accepted;
 }
