@@ -5,7 +5,6 @@
 
 #include "common/memory.h"
 #include "common/text.h"
-#include "common/units.h"
 
 enum { DEEPEST_MERGE = 4 };
 
@@ -168,14 +167,6 @@ bool list_length(Document *document, Node *node, size_t *length)
             return refuse_split_number(document, before, item);
     }
     return true;
-}
-
-bool list_within(Document *document, Node *node, size_t most, size_t *length)
-{
-    return list_length(document, node, length) &&
-           (*length <= most ||
-            node_fail(document, node, "\"%s\" has more items than the limit of %s", document->key,
-                      number_phrase((double)most).text));
 }
 
 Node *list_item(Document *document, Node *list, size_t index)

@@ -25,8 +25,6 @@ typedef struct {
     bool required;
 } Key;
 
-enum { DEEPEST_NESTING = 32, MOST_DOCUMENT_VALUES = 50000000 }; /* both with aliases written out */
-
 bool document_parse(Document *document, const char *text, size_t length, const char *file,
                     Error *error);
 Node *document_root(Document *document);
@@ -44,7 +42,6 @@ bool read_mapping(Document *document, Node *node, const char *what, const Key *k
 Node *mapping_value(Document *document, Node *mapping, const char *key);
 
 bool list_length(Document *document, Node *node, size_t *length);
-bool list_within(Document *document, Node *node, size_t most, size_t *length);
 Node *list_item(Document *document, Node *list, size_t index);
 
 /* NULL, with an error, unless the node is a single value. */

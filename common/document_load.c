@@ -4,6 +4,7 @@
  */
 #include <string.h>
 
+#include "common/bounds.h"
 #include "common/document.h"
 #include "common/memory.h"
 #include "common/numbers.h"

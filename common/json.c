@@ -5,7 +5,6 @@
 
 #include "common/files.h"
 #include "common/memory.h"
-#include "common/units.h"
 
 json_t *json_figure(double number)
 {
@@ -99,22 +98,6 @@ json_t *json_parse(const char *text, size_t length, Error *error)
     if (!value)
         error_set(error, ERROR_BAD_INPUT, "bad JSON at line %d: %s", fault.line, fault.text);
     return value;
-}
-
-bool json_check_size(const char *text, size_t length, size_t most_values, Error *error)
-{
-    size_t values = 1;
-    bool is_quoted = false;
-    for (size_t at = 0; at < length && values <= most_values; at++) {
-        if (is_quoted && text[at] == '\\')
-            at++;
-        else if (text[at] == '"')
-            is_quoted = !is_quoted;
-        else
-            values += !is_quoted && (text[at] == ',' || text[at] == '[' || text[at] == '{');
-    }
-    return values <= most_values || bad_input(error, "it has more values than the limit of %s",
-                                              number_phrase((double)most_values).text);
 }
 
 void json_print(FILE *out, const json_t *value)

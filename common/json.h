@@ -33,8 +33,6 @@ size_t json_get_count(const json_t *object, const char *key); /* 0 if absent */
 
 /* NULL on error. Repeated keys are refused. */
 json_t *json_parse(const char *text, size_t length, Error *error);
-/* Before parsing what another has sent: once parsed, "{}" takes a hundred times its length. */
-bool json_check_size(const char *text, size_t length, size_t most_values, Error *error);
 /* NULL on error; its kind is ERROR_ABSENT if there is no such file. */
 json_t *json_read_file(const char *path, Error *error);
 /* Whole and on disk, or not at all. */

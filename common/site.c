@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/bounds.h"
 #include "common/document.h"
 #include "common/files.h"
 #include "common/memory.h"
@@ -294,26 +295,21 @@ static bool read_each(Document *document, Node *list, bool (*read)(Document *, N
     return true;
 }
 
-static bool is_short(Document *document, Node *list)
-{
-    return list_within(document, list, LONGEST_LIST, &(size_t){0});
-}
-
 static bool read_components(Document *document, Node *list, void *site)
 {
     (void)site;
-    return is_short(document, list) && read_each(document, list, read_component);
+    return list_within(document, list, LONGEST_LIST) && read_each(document, list, read_component);
 }
 
 static bool read_pools(Document *document, Node *list, void *site)
 {
-    return is_short(document, list) && read_each(document, list, read_pool) &&
+    return list_within(document, list, LONGEST_LIST) && read_each(document, list, read_pool) &&
            (((Site *)site)->pool_count || node_fail(document, list, "there are no pools"));
 }
 
 static bool read_workloads(Document *document, Node *list, void *site)
 {
-    return list_within(document, list, MOST_WORKLOADS, &(size_t){0}) &&
+    return list_within(document, list, MOST_WORKLOADS) &&
            read_each(document, list, read_workload) && check_reserves(document, list, site) &&
            read_each(document, list, read_companions) &&
            read_each(document, list, read_allowed_tiers);
@@ -322,7 +318,8 @@ static bool read_workloads(Document *document, Node *list, void *site)
 static bool read_catalog(Document *document, Node *list, void *site)
 {
     (void)site;
-    return is_short(document, list) && read_each(document, list, read_catalog_item);
+    return list_within(document, list, LONGEST_LIST) &&
+           read_each(document, list, read_catalog_item);
 }
 
 static bool read_sub_window(Document *document, Node *node, Site *site)
@@ -380,9 +377,9 @@ static bool read_word(Document *document, Node *node, void *words)
 
 static bool read_words(Document *document, Node *node, void *words)
 {
-    return node->type == YAML_SCALAR_NODE
-               ? read_word(document, node, words)
-               : is_short(document, node) && read_items(document, node, read_word, words);
+    return node->type == YAML_SCALAR_NODE ? read_word(document, node, words)
+                                          : list_within(document, node, LONGEST_LIST) &&
+                                                read_items(document, node, read_word, words);
 }
 
 static bool read_history(Document *document, Node *node, void *history)

@@ -173,8 +173,7 @@ typedef struct {
     Names tier_names;
 } Site;
 
-enum { LONGEST_PATH = 4 };                                /* components */
-enum { MOST_WORKLOADS = 1000000, LONGEST_LIST = 100000 }; /* of pools, and of all else */
+enum { LONGEST_PATH = 4 }; /* components */
 enum { SHORTEST_WINDOW = MINUTE, LONGEST_WINDOW = 3660 * DAY };
 
 /* `text` is YAML or JSON in UTF-8; `file` only labels errors. On failure `site` is left empty. */

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "common/bounds.h"
 #include "common/memory.h"
 #include "common/units.h"
 
@@ -155,7 +156,7 @@ bool read_allowed_tiers(Document *document, Node *node, Site *site)
     AUTO_FREE char *owner = format_text("workload \"%s\" allows", workload->name);
     size_t length = 0, tier;
     document->key = "tiers";
-    if (list && !list_within(document, list, MOST_TIERS, &length))
+    if (list && !(list_within(document, list, MOST_TIERS) && list_length(document, list, &length)))
         return false;
     if (list && !length)
         return node_fail(document, list, "%s no tier", owner);

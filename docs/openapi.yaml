@@ -817,7 +817,13 @@ components:
     Error:
       description: >-
         400 for bad input, 401 for a missing or wrong token, 404 for what is not there, 409 for what
-        the present state does not allow, and 503 if the server is too busy or has no database
+        the present state does not allow, and 503 if the server is too busy or has no database.
+        Past a limit: 408 for a request that is too slow, 413 or 431 for one that is too large, and
+        429 for too many
+      headers:
+        Retry-After:
+          description: With 429 and 503, the seconds to wait
+          schema: {type: integer}
       content:
         application/json:
           schema:

@@ -68,3 +68,6 @@ add_executable(test_canary canary/leak.c)
 target_link_libraries(test_canary PRIVATE test_support)
 set_target_properties(test_canary PROPERTIES OUTPUT_NAME canary
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+if(HEADROOM_FUZZ)
+  target_compile_options(collectors PRIVATE -fno-sanitize=pointer-overflow)
+endif()

@@ -2,9 +2,10 @@
 
 #include <ctype.h>
 
+#include "common/bounds.h"
 #include "common/memory.h"
 
-enum { LARGEST_ITEM = 64 << 20 };
+enum { LARGEST_ITEM = 64 << 20, MOST_VALUES = 5000000 };
 
 typedef struct {
     TextStream *text;
@@ -74,6 +75,13 @@ static bool is_decimal_comma(Walk *walk)
 }
 
 /* Finds where the value ends, and leaves the rest to jansson. */
+static bool check_size(const Walk *walk, Error *error)
+{
+    return walk->value.length > LARGEST_ITEM
+               ? bad_input(error, "it is over the limit of %d MiB", LARGEST_ITEM >> 20)
+               : json_check_size(walk->value.data, walk->value.length, MOST_VALUES, error);
+}
+
 static json_t *take_value(Walk *walk, Error *error)
 {
     peek(walk);
@@ -92,6 +100,8 @@ static json_t *take_value(Walk *walk, Error *error)
         if ((closes && !depth) || walk->value.length > LARGEST_ITEM)
             break;
     }
+    if (!check_size(walk, error))
+        return error_at(error, "%s:%zu: a part of the JSON", walk->text->label, line), NULL;
     json_error_t fault;
     json_t *value = json_loadb(walk->value.length ? walk->value.data : "", walk->value.length,
                                JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL, &fault);

@@ -65,7 +65,11 @@ static json_t *receive_line(int socket, size_t longest, Error *error)
     }
     if (line.length && line.length <= longest)
         return json_parse(line.data, line.length, error);
-    error_set(error, ERROR_FAILED, line.length ? "the message is too long" : "no answer came");
+    if (line.length)
+        error_set(error, ERROR_FAILED, "the message is too long; the limit is %zu MiB",
+                  longest >> 20);
+    else
+        error_set(error, ERROR_FAILED, "no answer came");
     return NULL;
 }
 

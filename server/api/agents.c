@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "common/bounds.h"
 #include "common/memory.h"
 #include "server/api/call.h"
 #include "server/api/scope.h"

@@ -4,6 +4,7 @@
 #include <event2/keyvalq_struct.h>
 #include <math.h>
 
+#include "common/bounds.h"
 #include "common/memory.h"
 #include "common/units.h"
 #include "server/store/actions.h"

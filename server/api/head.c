@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/memory.h"
+#include "common/text.h"
 
 /* Of the first `length` bytes; 0 if they have no empty line. */
 static size_t find_end(const char *bytes, size_t length, size_t *lines)

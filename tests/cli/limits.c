@@ -1,7 +1,8 @@
 /* The rows of docs/limits.md that are about files, with the program's memory and time capped. */
 #include <unistd.h>
 
-#include "common/site.h"
+#include "common/bounds.h"
+#include "common/what_if.h"
 #include "tests/support/caps.h"
 #include "tests/support/support.h"
 
@@ -124,4 +125,55 @@ Test(limits, names_windows_and_steps)
                          "workloads: [{name: w, pool: p, demand: {every: 1s, iops: [1, 2]}}]}"),
             "--planner", "smart", "--json"),
         "\"actions\": []");
+}
+
+Test(limits, short_lists_in_a_site)
+{
+    const char *workload = POOL "workloads:\n- {name: w, pool: p, slo: {latency: 1us}, %s}\n" LAST;
+    for (size_t over = 0; over <= 1; over++) {
+        const char *const parts[][2] = {
+            {text_of("path: [%s]", repeated("c,", 4 + over)), "more than 4 components"},
+            {text_of("bands: [%s]", repeated("1,", 8 + over)), " 8 "},
+            {text_of("utility: {met: {table: [%s]}}", numbered("[%zu, 1],", 64 + over)), " 64 "},
+            {text_of("utility: {met: {flat: 1}, levels: [%s]}",
+                     numbered("{latency: %zums, flat: 1},", 4 + over)),
+             "more than 4 levels"}};
+        for (size_t i = 0; i < COUNT_OF(parts); i++)
+            assert_site(text_of("components: [{name: c}]\n%s", text_of(workload, parts[i][0])),
+                        over ? parts[i][1] : PASSED);
+        assert_site(text_of("advisor: {sub_windows: [%s]}\n%s", numbered("%zuh,", 32 + over),
+                            text_of(workload, "")),
+                    over ? "more than 32" : PASSED);
+    }
+}
+
+static void assert_file(const char *text, const char *part)
+{
+    assert_refused(HEADROOM("import", "--dry-run", scratch_file("in", text)), 2, part);
+}
+
+Test(limits, lines_cells_and_json_in_imported_files)
+{
+    const char *csv = "time,workload,iops\n2026-01-05,w,1\n2026-01-06,%s,1\n",
+               *fio = "{\"fio version\": \"fio-3.33\", \"jobs\": [[%s1]]}";
+    assert_file(text_of(csv, repeated("n", 15 << 20)), "longer than 200 bytes");
+    assert_file(text_of(csv, repeated("n", 17 << 20)), "in:3: the line is over 16 MiB");
+    assert_file(text_of(csv, text_of("\"%s\"", repeated("n\n", 1 << 20))), "never closed");
+    assert_file(text_of(fio, repeated("{},\n", 2500000)), "limit of 5,000,000");
+    assert_file("133854696000000000,box,0,Read,0,512,9\n134254696000000000,box,0,Read,0,512,9\n",
+                "more than a year");
+    assert_file(text_of("133854696000000000,box,0,Read,0,512,9\n%s",
+                        numbered("133860696000000000,box,%zu,Read,0,512,9\n", 2100)),
+                "over 20,000,000 samples");
+}
+
+Test(limits, a_what_if)
+{
+    AUTO(site_free) Site site;
+    Error error;
+    cr_assert(site_parse(NO_WORKLOADS, strlen(NO_WORKLOADS), "site", &site, &error));
+    const char *change = text_of("lose: p%s", repeated(" ", (1 << 20) - strlen("lose: p")));
+    cr_assert(what_if_apply(&site, change, NULL, &error));
+    cr_assert(!what_if_apply(&site, text_of("%s ", change), NULL, &error));
+    assert_contains(error.message, "limit of 1 MiB");
 }

@@ -120,6 +120,11 @@ static void try_sent_bodies(const Server *server)
     assert_post(server, text_of("/api/v1/resume?why=%s", repeated("x", 1001)), "", "1000 bytes");
     assert_post(server, "/sign-in", text_of("x=%s", repeated("x", (16 << 10) - 2)), "not a token");
     assert_post(server, "/sign-in", text_of("x=%s", repeated("x", 16 << 10)), "limit of 16 KiB");
+    AUTO(buffer_free) Buffer months = {0};
+    for (int month = 0; month <= 360; month++)
+        buffer_format(&months, "%d-%02d-01,w,1\n", 1990 + month / 12, 1 + month % 12);
+    assert_post(server, "/api/v1/samples", text_of("time,workload,iops\n%s", months.data),
+                "over 360");
     AUTO(http_reply_free)
     HttpReply report = server_call(server, "POST", "/api/v1/agent/report", repeated(",", 1000000),
                                    token_from(HEADROOM("enroll", "other", "--json")));

@@ -68,8 +68,10 @@ static bool try_plan(const json_t *json)
     AUTO(plan_free) Plan plan = {0};
     AUTO(plan_free) Plan again = {0};
     Error error = {0};
-    if (!explained(plan_from_json(json, &plan, &error), &error))
+    if (!plan_from_json(json, &plan, &error)) {
+        REQUIRE(*error.message && !plan.actions);
         return false;
+    }
     AUTO_JSON json_t *written = plan_to_json(&plan);
     REQUIRE(plan_from_json(written, &again, &error) && again.action_count == plan.action_count);
     for (size_t i = 0; i < plan.action_count; i++)

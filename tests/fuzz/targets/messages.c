@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "actuators/gate/control.h"
+#include "actuators/gate/gate.h"
 #include "agent/gauges.h"
 #include "agent/spool.h"
 #include "agent/triage/pool.h"

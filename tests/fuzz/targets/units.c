@@ -2,6 +2,7 @@
 #include "common/units.h"
 
 #include "common/endpoint.h"
+#include "common/numerals.h"
 #include "common/spelled_time.h"
 #include "planner/simulate/scenario.h"
 #include "tests/fuzz/targets/targets.h"
@@ -53,6 +54,15 @@ static bool try_spelled_time(const char *text)
     return true;
 }
 
+/* What plain C would read, a locale's reader must not read as something else. */
+static void try_numeral(const char *text)
+{
+    double plain, number;
+    if (numeral_parse(&(Numerals){.decimal_mark = '.'}, text, &number) == NUMERAL_READ)
+        REQUIRE(isfinite(number) && (!number_parse(text, &plain) || plain == number));
+    numeral_parse(&(Numerals){.expects_commas = true}, text, &number);
+}
+
 static bool try_endpoint(const char *text)
 {
     Endpoint endpoint, again;
@@ -79,6 +89,7 @@ bool fuzz_units(const Buffer *input)
     Error error = {0};
     Time window = SHORTEST_WINDOW;
     try_text(text);
+    try_numeral(text);
     explained(window_parse(text, &window, &error), &error);
     REQUIRE(window >= SHORTEST_WINDOW && window <= LONGEST_WINDOW);
     bool accepted = explained(policy_parse(text, &(Policy){0}, &error), &error);
