@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 
+#define ROUNDING_S 1e-6
 enum { REMEMBERED_S = MINUTE, MOST_REMEMBERED = 100000 };
 
 void callers_add(Callers *callers, const char *digest, Role role, double now_s)
@@ -28,7 +29,7 @@ Caller *callers_find(const Callers *callers, const char *digest, double now_s)
 bool callers_count(const Callers *callers, Caller *caller, double now_s)
 {
     double until_s = fmax(caller->paid_until_s, now_s) + 1 / callers->rate;
-    if (until_s > now_s + BURST_S)
+    if (until_s > now_s + BURST_S + ROUNDING_S)
         return false;
     caller->paid_until_s = until_s;
     return true;

@@ -45,8 +45,7 @@ bool fuzz_import(const Buffer *input)
     AUTO(samples_free) SampleSet samples = {0};
     AUTO(sentences_free) Sentences notes = {0};
     Error error = {0};
-    ImportOptions options = {
-        .notes = &notes, .date_order = (DateOrder)(input->length % 3), .began = "2025-03-03"};
+    ImportOptions options = {.notes = &notes, .began = "2025-03-03"};
     buffer_append(&text, input->data, input->length);
     if (!explained(textfile_decode(&text, "file", &error), &error))
         return false;
