@@ -27,14 +27,15 @@ if(HEADROOM_STRICT)
 endif()
 if(HEADROOM_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer)
+                      -fno-omit-frame-pointer -O1 -g1)
   add_link_options(-fsanitize=address,undefined)
 elseif(HEADROOM_THREADS)
   add_compile_options(-fsanitize=thread)
   add_link_options(-fsanitize=thread)
 endif()
 if(HEADROOM_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  # clang 14 objects to NULL + 0, which is the end of every empty array here.
+  add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize=pointer-overflow)
 endif()
 
 find_package(Threads REQUIRED)

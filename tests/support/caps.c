@@ -5,11 +5,7 @@
 
 #include "tests/support/support.h"
 
-#ifdef __SANITIZE_ADDRESS__
-enum { IS_SANITIZED = 1 };
-#else
-enum { IS_SANITIZED = 0 };
-#endif
+enum { IS_SANITIZED = sizeof SANITIZER_RUNTIME > 1 };
 enum { SANITIZER_MEBIBYTES = 256, SANITIZER_SLOWNESS = 4 };
 
 void caps_prepare(size_t mebibytes)
