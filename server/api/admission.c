@@ -35,7 +35,7 @@ static Pass pass_for(Admission *admission, const Route *route, const Caller *cal
         return (Pass){caller != NULL, SMALL_BODY, NULL};
     if (route->handle == post_agent_samples)
         return (Pass){true, LARGEST_UPLOAD, &admission->samples};
-    if (route->handle == post_samples || route->handle == post_site)
+    if (route->lane == LANE_SLOW) /* sites and imports */
         return (Pass){true, LARGEST_UPLOAD, &admission->uploads};
     return (Pass){true, LARGEST_MESSAGE, &admission->messages};
 }
