@@ -199,6 +199,8 @@ static void count_bytes(struct evbuffer *input, const struct evbuffer_cb_info *c
     if (visitor->stage == IN_BODY && change->n_added) {
         visitor->body_bytes += change->n_added;
         check_body(visitor);
+    } else if (visitor->stage == SERVED && change->n_added) {
+        bufferevent_disable(visitor->stream, EV_READ); /* libevent reads on while it replies */
     }
 }
 
@@ -372,6 +374,7 @@ static void on_reply_sent(struct evhttp_request *request, void *argument)
 {
     (void)request;
     Visitor *visitor = argument;
+    bufferevent_disable(visitor->stream, EV_READ); /* which calls off a read that is due now */
     evbuffer_add_buffer(visitor->early, bufferevent_get_input(visitor->stream));
     arrive(visitor);
 }
