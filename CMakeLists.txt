@@ -5,6 +5,7 @@ option(HEADROOM_TESTS "Build the tests, if Criterion is installed" ON)
 option(HEADROOM_STRICT "Treat warnings as errors" OFF)
 option(HEADROOM_SANITIZE "Build with ASan and UBSan" OFF)
 option(HEADROOM_THREADS "Build with ThreadSanitizer" OFF)
+option(HEADROOM_FUZZ "Build the libFuzzer program, with clang; see scripts/fuzz" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Optimised unless told otherwise" FORCE)
@@ -31,6 +32,10 @@ if(HEADROOM_SANITIZE)
 elseif(HEADROOM_THREADS)
   add_compile_options(-fsanitize=thread)
   add_link_options(-fsanitize=thread)
+endif()
+if(HEADROOM_FUZZ)
+  # clang 14 objects to NULL + 0, which is the end of every empty array here.
+  add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize=pointer-overflow)
 endif()
 
 find_package(Threads REQUIRED)

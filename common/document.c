@@ -6,86 +6,7 @@
 #include "common/memory.h"
 #include "common/text.h"
 
-enum { DEEPEST_NESTING = 32, DEEPEST_MERGE = 4 };
-
-static bool syntax_error(const yaml_parser_t *parser, const char *text, const char *file,
-                         Error *error)
-{
-    size_t line = parser->problem_mark.line + 1;
-    for (size_t at = 0; parser->error == YAML_READER_ERROR && at < parser->problem_offset; at++)
-        line += text[at] == '\n';
-    error_set(error, ERROR_BAD_INPUT, "%s:%zu: not valid YAML or JSON: %s", file, line,
-              parser->problem ? parser->problem : "cannot read it");
-    if (parser->context && parser->context_mark.line + 1 != line)
-        return hint(error, "this was %s that begins on line %zu; check brackets and indentation",
-                    parser->context, parser->context_mark.line + 1);
-    return hint(error, "check brackets, quotes and colons, and indent with spaces, not tabs");
-}
-
-static void open_parser(yaml_parser_t *parser, const char *text, size_t length)
-{
-    yaml_parser_initialize(parser);
-    yaml_parser_set_input_string(parser, (const unsigned char *)text, length);
-}
-
-/* libyaml's loader slows quadratically with depth, and would pass over a second document. */
-static bool check_shape(const char *text, size_t length, const char *file, Error *error)
-{
-    AUTO(yaml_parser_delete) yaml_parser_t parser;
-    open_parser(&parser, text, length);
-    for (int depth = 0, documents = 0;;) {
-        AUTO(yaml_event_delete) yaml_event_t event = {0};
-        if (!yaml_parser_parse(&parser, &event))
-            return syntax_error(&parser, text, file, error);
-        yaml_event_type_t type = event.type;
-        bool opens = type == YAML_SEQUENCE_START_EVENT || type == YAML_MAPPING_START_EVENT;
-        documents += opens && !depth;
-        depth += opens - (type == YAML_SEQUENCE_END_EVENT || type == YAML_MAPPING_END_EVENT);
-        if (depth > DEEPEST_NESTING || documents > 1)
-            return bad_input(error, "%s:%zu: %s", file, event.start_mark.line + 1,
-                             documents > 1 ? "a second document begins here"
-                                           : "brackets are nested too deeply");
-        if (type == YAML_STREAM_END_EVENT)
-            return true;
-    }
-}
-
-/* What copying from a page or a chat leaves: code fences, "//" comments and no-break spaces. */
-static char *without_litter(const char *text, size_t length)
-{
-    static const char no_break[] = "\u00a0";
-    Buffer tidy = {0};
-    AUTO_FREE char *whole = format_text("%.*s", (int)length, text);
-    bool is_indent = true;
-    for (const char *at = whole; *at; at++) {
-        bool is_space = text_starts_with(at, no_break) && (is_indent || strchr(":,-", at[-1]));
-        bool is_remark = is_indent && (text_starts_with(at, "```") || text_starts_with(at, "//"));
-        buffer_append(&tidy, is_space ? " " : is_remark ? "#" : at, 1);
-        is_indent = *at == '\n' || (is_indent && (is_space || *at == ' '));
-        at += is_space ? strlen(no_break) - 1 : 0;
-    }
-    return buffer_take(&tidy);
-}
-
-bool document_parse(Document *document, const char *text, size_t length, const char *file,
-                    Error *error)
-{
-    *document = (Document){.file = file, .error = error, .key = "the file"};
-    AUTO_FREE char *tidy = NULL;
-    if (!check_shape(text, length, file, error)) {
-        tidy = without_litter(text, length);
-        if (memchr(text, 0, length) || !check_shape(tidy, strlen(tidy), file, error))
-            return false;
-        text = tidy, length = strlen(tidy);
-        error->kind = ERROR_NONE;
-    }
-    AUTO(yaml_parser_delete) yaml_parser_t parser;
-    open_parser(&parser, text, length);
-    document->loaded = yaml_parser_load(&parser, &document->yaml);
-    if (!document->loaded)
-        return syntax_error(&parser, text, file, error);
-    return document_root(document) || bad_input(error, "%s:1: the file is empty", file);
-}
+enum { DEEPEST_MERGE = 4 };
 
 Node *document_root(Document *document)
 {
@@ -212,7 +133,9 @@ bool read_mapping(Document *document, Node *node, const char *what, const Key *k
     int depth = 0;
     for (Node *layer = node; layer; layer = merged_into(document, layer)) {
         if (depth++ == DEEPEST_MERGE)
-            return node_fail(document, node, "\"<<\" is nested too deeply");
+            return node_fail(document, node,
+                             "\"<<\" is nested too deeply; the limit is %d in a row",
+                             DEEPEST_MERGE - 1);
         if (!check_keys(document, layer, what, keys))
             return false;
     }
