@@ -21,7 +21,8 @@ enum {
     LOG_TAIL_BYTES = 4096,
 };
 
-/* The last line of the log that tells of a failure, to be freed; or NULL. */
+/* The last line of the log that tells of its own failure, and not a client's, to be freed; or NULL.
+ */
 static char *last_complaint(const Cluster *cluster)
 {
     char tail[LOG_TAIL_BYTES + 1] = {0};
@@ -31,7 +32,8 @@ static char *last_complaint(const Cluster *cluster)
         return NULL;
     const char *last = NULL;
     for (char *rest = tail, *line; (line = strsep(&rest, "\n"));)
-        if (strstr(line, "FATAL:") || strstr(line, "PANIC:") || strstr(line, "error:"))
+        if ((strstr(line, "FATAL:") || strstr(line, "PANIC:") || strstr(line, "error:")) &&
+            !strstr(line, "the database system is") && !strstr(line, "terminating connection"))
             last = line;
     return copy_text(last);
 }
