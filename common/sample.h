@@ -14,6 +14,10 @@ typedef struct {
     NameId subject;    /* the workload, or the pool or component that was measured */
     NameId pool;       /* where the workload ran, or NO_NAME */
     bool is_component; /* measured at a pool or component, over all its workloads */
+    /* Only for the mean of an hour: when its busiest five minutes began, and their IOPS above it.
+     */
+    unsigned char burst_minute;
+    float burst_iops; /* 0 if unknown */
     double iops, read_iops, write_iops;
     double read_bytes_per_second, write_bytes_per_second;
     double latency_ms;

@@ -57,6 +57,41 @@ paths:
           content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}
         default: {$ref: "#/components/responses/Error"}
 
+  /api/v1/retention:
+    get:
+      operationId: getRetention
+      summary: How long each tier of samples is kept, and its size
+      responses:
+        "200":
+          description: The tiers, and how far rolling up is behind
+          content: {application/json: {schema: {$ref: "#/components/schemas/Retention"}}}
+        default: {$ref: "#/components/responses/Error"}
+    post:
+      operationId: setRetention
+      summary: Set how long some tiers are kept
+      parameters:
+        - {$ref: "#/components/parameters/by"}
+        - {$ref: "#/components/parameters/why"}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              description: Each is a duration, or "forever"
+              additionalProperties: false
+              properties:
+                raw: {type: string}
+                five_minute: {type: string}
+                hourly: {type: string}
+                imported: {type: string}
+            example: {raw: 14d, hourly: forever}
+      responses:
+        "200":
+          description: As it now is
+          content: {application/json: {schema: {$ref: "#/components/schemas/Retention"}}}
+        default: {$ref: "#/components/responses/Error"}
+
   /api/v1/now:
     get:
       operationId: getNow
@@ -849,12 +884,39 @@ components:
     Controller: {type: string, enum: [chameleon, maestro, triage, triage-fixed, none]}
     ControlMode: {type: string, enum: [watch, planned, act]}
 
+    Period: {type: [integer, "null"], description: Seconds; null is for ever}
+
+    Retention:
+      type: object
+      required: [tiers, waiting_series, waiting_since]
+      properties:
+        tiers:
+          type: array
+          items:
+            type: object
+            properties:
+              tier: {enum: [raw, five_minute, hourly, imported]}
+              keep_seconds: {$ref: "#/components/schemas/Period"}
+              bytes: {$ref: "#/components/schemas/Count"}
+              partitions: {$ref: "#/components/schemas/Count"}
+              first: {$ref: "#/components/schemas/TimeOrNull"}
+        waiting_series: {$ref: "#/components/schemas/Count"}
+        waiting_since: {$ref: "#/components/schemas/TimeOrNull"}
+
     Status:
       type: object
       required: [version, schema, site, samples, models, plans, execution, control, notes]
       properties:
         version: {type: string}
         schema: {$ref: "#/components/schemas/Count"}
+        as_of: {$ref: "#/components/schemas/Time"}
+        retention:
+          type: object
+          properties:
+            raw: {$ref: "#/components/schemas/Period"}
+            five_minute: {$ref: "#/components/schemas/Period"}
+            hourly: {$ref: "#/components/schemas/Period"}
+            imported: {$ref: "#/components/schemas/Period"}
         site:
           type: [object, "null"]
           properties:

@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 #include "common/places.h"
+#include "server/restore.h"
 #include "server/server.h"
 #include "server/usage.h"
 
@@ -15,6 +16,7 @@ static const struct option options[] = {
     {"tls-cert", required_argument, NULL, 'c'},
     {"tls-key", required_argument, NULL, 'k'},
     {"allow-plain-http", no_argument, NULL, 'p'},
+    {"restore", required_argument, NULL, 'r'},
     {"version", no_argument, NULL, 'V'},
     {"help", no_argument, NULL, 'h'},
     {0},
@@ -43,6 +45,7 @@ static bool take_webhook_variable(Receivers *receivers, Error *error)
 
 static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
 {
+    const char *dump = NULL;
     for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (option == 'h')
             command_print_help(&headroomd_program, headroomd_program.commands[0]);
@@ -58,6 +61,7 @@ static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
         else if (option != 'w')
             *(option == 'D'   ? &settings->data_folder
               : option == 'l' ? &settings->listen
+              : option == 'r' ? &dump
               : option == 'c' ? &settings->certificate_file
               : option == 'k' ? &settings->key_file
                               : &settings->database) = optarg;
@@ -66,6 +70,10 @@ static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
     }
     if (optind < argc)
         return refuse("headroomd does not expect", argv[optind], error);
+    if (dump && settings->database)
+        return bad_input(error, "--restore is for the private cluster; use pg_restore for another");
+    if (dump)
+        return restore_dump(settings->data_folder, dump, error);
     if (!settings->certificate_file != !settings->key_file)
         return bad_input(error, "--tls-cert and --tls-key go together");
     return take_webhook_variable(&settings->receivers, error) && server_run(settings, error);

@@ -10,6 +10,7 @@ static const Option options[] = {
     {"tls-key", "FILE", "its private key"},
     {"allow-plain-http", NULL, "listen beyond loopback with no TLS"},
     {"webhook", "URL", "tell it of missed goals and waiting plans; may repeat"},
+    {"restore", "FILE", "make the private PostgreSQL from this dump, and exit"},
     {"version", NULL, "print the version"},
     {"help", NULL, "print this help"},
     {0},

@@ -9,7 +9,7 @@ const Command *const commands[] = {
     &forecast_command, &model_command, &calibrate_command, &simulate_command,
     &enroll_command, &agents_command, &revoke_command, &control_command, &why_command,
     &pause_command, &resume_command, &confirm_command, &speed_command, &audit_command,
-    &token_command, &export_command,
+    &token_command, &retention_command, &export_command,
     NULL,
 };
 /* clang-format on */

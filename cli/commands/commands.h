@@ -14,6 +14,8 @@ extern const Command apply_command, import_command, status_command, plan_command
     enroll_command, revoke_command, agents_command, report_command, token_command, top_command,
     init_command, export_command;
 
+extern const Command retention_command;
+
 #define WHY_OPTION                                                                                 \
     {                                                                                              \
         "why", "TEXT", "your reason, for the audit log"                                            \

@@ -34,6 +34,26 @@ static void print_samples(const json_t *samples)
            date_phrase(json_get_time(samples, "last")).text);
 }
 
+static void print_retention(const json_t *retention)
+{
+    static const char *const tiers[][2] = {{"raw", "agents' samples"},
+                                           {"five_minute", "five-minute rows"},
+                                           {"hourly", "hourly rows"},
+                                           {"imported", "imports"}};
+    AUTO(buffer_free) Buffer text = {0};
+    size_t limited = 0;
+    for (size_t i = 0; i < COUNT_OF(tiers); i++) {
+        double keep_s = json_get_figure(retention, tiers[i][0]);
+        if (keep_s > 0)
+            buffer_format(&text, "%s%s for %s", limited++ ? ", " : "", tiers[i][1],
+                          duration_phrase(keep_s).text);
+    }
+    if (limited < COUNT_OF(tiers))
+        buffer_add(&text, limited ? ", the rest for ever" : "all, for ever");
+    if (retention)
+        paragraph_print(stdout, "Kept      ", text.data);
+}
+
 static void print_models(const json_t *models)
 {
     printf("Models    %zu measured, %zu from a spec, %zu guessed%s\n",
@@ -96,6 +116,8 @@ static bool run(const Arguments *arguments, Error *error)
            json_get_count(status, "schema"));
     print_site(json_object_get(status, "site"));
     print_samples(json_object_get(status, "samples"));
+    if (json_get_count(json_object_get(status, "samples"), "count"))
+        print_retention(json_object_get(status, "retention"));
     print_models(json_object_get(status, "models"));
     print_plans(json_object_get(status, "plans"));
     print_execution(json_object_get(status, "execution"));

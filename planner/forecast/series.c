@@ -13,6 +13,15 @@ typedef struct {
     double requests, seconds, throttled_seconds;
 } Bin;
 
+/* An hourly row's burst is in its own five minutes, and the rest of the hour is that much lower. */
+static double rate_at(const Sample *sample, Time at)
+{
+    enum { OTHER_SLICES = HOUR / SLICE - 1 };
+    bool is_burst = at - sample->time == sample->burst_minute * MINUTE;
+    return is_burst ? sample->iops + sample->burst_iops
+                    : fmax(sample->iops - (double)sample->burst_iops / OTHER_SLICES, 0);
+}
+
 /* Spreads each sample over the bins that its interval covers. */
 static Bin *fill_bins(SampleRun run, Time start, Time width, size_t count)
 {
@@ -25,7 +34,8 @@ static Bin *fill_bins(SampleRun run, Time start, Time width, size_t count)
         for (Time at = time_max(sample->time, start), next; at < end; at = next) {
             Bin *bin = &bins[(at - start) / width];
             next = time_min(start + time_floor(at - start, width) + width, end);
-            bin->requests += sample->iops * (double)(next - at);
+            bin->requests +=
+                (width == SLICE ? rate_at(sample, at) : sample->iops) * (double)(next - at);
             bin->seconds += (double)(next - at);
             bin->throttled_seconds += sample_is_throttled(sample) ? (double)(next - at) : 0;
         }

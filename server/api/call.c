@@ -43,8 +43,8 @@ static const Route routes[] = {
     {0},
 };
 
-const Route *const route_tables[] = {routes, transfer_routes, monitoring_routes, token_routes,
-                                     NULL};
+const Route *const route_tables[] = {routes,       transfer_routes,  monitoring_routes,
+                                     token_routes, retention_routes, NULL};
 
 void call_free(Call *call)
 {

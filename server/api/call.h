@@ -49,7 +49,7 @@ typedef struct {
 } Route;
 
 /* Each table ends with {0}, and the list of them with NULL. */
-extern const Route transfer_routes[], monitoring_routes[], token_routes[];
+extern const Route transfer_routes[], monitoring_routes[], token_routes[], retention_routes[];
 extern const Route *const route_tables[];
 
 #define API "/api/v1/"

@@ -125,9 +125,7 @@ json_t *post_agent_samples(Call *call, Error *error)
         !scope_load(call->db, call->agent, &scope, error))
         return NULL;
     AUTO_JSON json_t *refused = scope_trim_samples(&scope, &upload.samples);
-    bool done = inputs_begin_change(call->db, error) &&
-                store_samples(call->db, call->agent, &upload.samples, &upload.stored, error) &&
-                inputs_commit(call->db, upload.stored > 0, error);
+    bool done = store_host_samples(call->db, call->agent, &upload.samples, &upload.stored, error);
     return done ? json_pack("{s:I, s:O*}", "stored", (json_int_t)upload.stored, "refused",
                             json_array_size(refused) ? refused : NULL)
                 : NULL;

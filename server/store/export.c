@@ -6,6 +6,8 @@
 const ExportedTable exported_tables[] = {
     {"sites", "id", 10, ""},
     {"series", "id", 5000, ""},
+    {"peaks", "series", 1, ""},
+    {"retention", NULL, 0, "place"},
     {"models", NULL, 0, "only_row"},
     {"plans", "id", 10, ""},
     {"actions", "plan", 10, ""},

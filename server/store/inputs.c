@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 #include "server/store/layout.h"
+#include "server/store/sample_rows.h"
 
 bool inputs_begin_change(Db *db, Error *error)
 {
@@ -61,15 +62,19 @@ void stored_site_free(StoredSite *stored)
 
 bool load_inputs(Db *db, Inputs *inputs, Error *error)
 {
+    return load_inputs_within(db, ROWS_FOR_A_PLAN, inputs, error);
+}
+
+bool load_inputs_within(Db *db, size_t most_rows, Inputs *inputs, Error *error)
+{
     *inputs = (Inputs){0};
     AUTO_ROWS PGresult *rows =
-        db_query(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SELECT revision FROM inputs",
-                 NULL, 0, error);
+        db_query(db, SQL_BEGIN_READING "SELECT revision FROM inputs", NULL, 0, error);
     if (!rows || !load_site(db, &inputs->stored, error))
         return false;
     inputs->revision = rows_integer(rows, 0, 0);
     Time start = inputs->stored.id ? inputs->stored.site.start : NO_TIME;
-    return load_samples(db, start, &inputs->samples, error) &&
+    return read_samples(db, start, most_rows, &inputs->samples, error) &&
            layout_place_samples(db, &inputs->samples, error) && db_run(db, "COMMIT", error);
 }
 

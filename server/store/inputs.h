@@ -11,12 +11,15 @@ bool inputs_commit(Db *db, bool changed, Error *error);
 
 /* Each runs inside such a transaction. */
 bool store_site(Db *db, const char *source, bool *changed, Error *error);
-/* The set is sorted. `host` is NULL for an import. `stored` counts those that were new, or changed
- * a figure. */
-bool store_samples(Db *db, const char *host, const SampleSet *samples, size_t *stored,
-                   Error *error);
-/* The same for an import of several sets. `months` starts as {0}, and is kept between them. */
+/*
+ * One of an import's sorted sets. `months` starts as {0}, and is kept between them. `stored` counts
+ * those that were new, or changed a figure.
+ */
 bool store_more_samples(Db *db, const SampleSet *samples, Names *months, size_t *stored,
+                        Error *error);
+
+/* The same for an agent, in a transaction of its own, which waits only for that host's others. */
+bool store_host_samples(Db *db, const char *host, const SampleSet *samples, size_t *stored,
                         Error *error);
 
 typedef struct {
@@ -33,14 +36,20 @@ bool load_written_site(Db *db, StoredSite *stored, Error *error);
 bool load_site(Db *db, StoredSite *stored, Error *error);
 void stored_site_free(StoredSite *stored);
 
+/* About 2 GiB, and 60 MiB for what the server does unasked. sample_depth.h keeps to them. */
+enum { ROWS_FOR_A_PLAN = 10000000, ROWS_FOR_LEARNING = 300000 };
+
 /*
  * Each series from half a year before its last sample, or before `start` if that is sooner, which
  * is more than any forecast or model looks at. `start` may be NO_TIME. The set comes sorted.
  */
 bool load_samples(Db *db, Time start, SampleSet *samples, Error *error);
+/* The same, within a transaction that began with SQL_BEGIN_READING. */
+bool read_samples(Db *db, Time start, size_t most_rows, SampleSet *samples, Error *error);
 /*
- * The next few thousand of all that is stored, as it was stored. The hosts of a workload are added
- * up; or, with `host`, only the workloads that have several are given, one host at a time.
+ * The next few thousand samples as they were stored, or the roll-ups of those that are gone. The
+ * hosts of a workload are added up; or, with `host`, only the workloads that have several are
+ * given, one host at a time.
  */
 typedef struct {
     int64_t series; /* {0} is the start, and `series` is 0 again after the end */
@@ -63,4 +72,5 @@ typedef struct {
 } Inputs;
 
 bool load_inputs(Db *db, Inputs *inputs, Error *error);
+bool load_inputs_within(Db *db, size_t most_rows, Inputs *inputs, Error *error);
 void inputs_free(Inputs *inputs);

@@ -1,184 +1,142 @@
-/* How samples come out: load_samples and its neighbours of inputs.h. */
+/* How samples come out for models, plans and reports: load_samples and its neighbours of inputs.h.
+ */
 #include <string.h>
 
 #include "common/memory.h"
-#include "server/store/copy.h"
+#include "server/store/combining.h"
 #include "server/store/inputs.h"
 #include "server/store/sample_columns.h"
+#include "server/store/sample_depth.h"
+#include "server/store/sample_rows.h"
 
-/* clang-format off */
-#define SOUND "(throttled IS DISTINCT FROM 1 OR latency_has_throttle = 0)"
-#define WEIGHTED \
-    "coalesce(sum(@ * iops) FILTER (WHERE " SOUND ")" \
-    "    / nullif(sum(iops) FILTER (WHERE @ IS NOT NULL AND " SOUND "), 0), avg(@))"
-/* A host that is copying gives no rate for the pool, and the others' alone are not its load. */
-#define TOTAL \
-    "CASE WHEN NOT bool_or(iops IS NULL AND copy_read_bytes_per_second IS NOT NULL) THEN sum(@) END"
-#define STEADY "count(@) = count(*) AND min(@) = max(@) AND min(throttled) = max(throttled)"
-/* clang-format on */
-
-/* How agents' figures combine. The first row whose name begins the figure's applies. */
-static const struct {
-    const char *name, *over_time, *over_hosts;
-} combinations[] = {
-    {"latency_ms", WEIGHTED, WEIGHTED},
-    {"latency_p", WEIGHTED, WEIGHTED},
-    {"queue_wait_ms", WEIGHTED, WEIGHTED},
-    {"sequential", WEIGHTED, WEIGHTED},
-    {"cache_hit", WEIGHTED, WEIGHTED},
-    {"latency_", "max(@)", "max(@)"},
-    {"used_bytes", "max(@)", "max(@)"},
-    {"throttled", "(avg(@) >= 0.5)::int::float8", "max(@)"},
-    {"limit_iops", "CASE WHEN " STEADY " THEN min(@) END",
-     "CASE WHEN count(@) = count(*) THEN sum(@) END"},
-    {"copy_", "sum(@) / count(*)", "sum(@)"},
-    {"", "avg(@)", TOTAL},
-};
-
-static char *combine_each(bool over_hosts)
+static Phrase interval_sql(Time seconds)
 {
-    Buffer sql = {0};
-    for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++) {
-        size_t row = 0;
-        while (!text_starts_with(sample_fields[i].name, combinations[row].name))
-            row++;
-        buffer_add(&sql, ", ");
-        sql_add_pattern(&sql,
-                        over_hosts ? combinations[row].over_hosts : combinations[row].over_time,
-                        sample_fields[i].name);
-        buffer_format(&sql, " AS %s", sample_fields[i].name);
-    }
-    return buffer_take(&sql);
+    return phrase("interval '%s seconds'", integer_text(seconds).text);
+}
+
+/* Of a row of series: the time that its history is read back from. */
+static Phrase anchor_sql(Time start)
+{
+    return start == NO_TIME
+               ? phrase("last_time")
+               : phrase("least(last_time, to_timestamp(%s))", integer_text(start).text);
+}
+
+static char *imports_sql(Time start)
+{
+    AUTO_FREE char *names = for_each_figure(", @");
+    return format_text(
+        "SELECT name, is_component::int::bigint, date_part('epoch', time)::bigint, pool %s"
+        " FROM (SELECT * FROM series WHERE NOT " SQL_IS_THINNED " ORDER BY is_component, id) own,"
+        " LATERAL (SELECT * FROM samples WHERE series = own.id AND time <= last_time"
+        "    AND time >= greatest(first_time, %s - %s) ORDER BY time) kept",
+        names, anchor_sql(start).text, interval_sql(LONGEST_DEPTH).text);
 }
 
 /*
- * Agents send far more than planning needs. Their last two hours come as they are, fifteen days as
- * five-minute means, and the rest as hourly ones; then each workload's hosts are added up.
+ * For each series of one subject, where its tiers begin. It is wanted sample by sample from
+ * `raw_wanted`, and by five minutes from `five_wanted`. It is read from the samples themselves from
+ * `raw_from`, which is sooner if they are not yet rolled up, and likewise from `five_from`.
  */
-static char *samples_sql(Time start)
+static char *bounds_sql(Time start, const Depth *depth)
+{
+    return format_text(
+        "SELECT *, least(greatest(five_wanted, horizon), hour_of(raw_from)) AS five_from FROM ("
+        "SELECT *, CASE WHEN least(raw_wanted, unrolled_from) >= horizon"
+        "    THEN least(raw_wanted, unrolled_from)"
+        "    ELSE hour_of(least(raw_wanted, unrolled_from)) END AS raw_from FROM ("
+        "SELECT id, host <> '' AS is_agents, is_thinned, unrolled_from, last_time,"
+        "    greatest(hour_of(first_time), %s - CASE WHEN is_thinned THEN %s ELSE %s END) AS since,"
+        "    CASE WHEN NOT is_thinned THEN '-infinity' WHEN %s THEN 'infinity'"
+        "        ELSE five_minutes_of(last) - %s END AS raw_wanted,"
+        "    CASE WHEN is_thinned THEN hour_of(last) - %s ELSE '-infinity' END AS five_wanted"
+        "    FROM series, LATERAL (SELECT " SQL_IS_THINNED " AS is_thinned,"
+        "        CASE WHEN host = '' THEN last_time ELSE agents_last END AS last) own"
+        "    WHERE (name, is_component) = (subject.name, subject.is_component)"
+        "    OFFSET 0) wishes OFFSET 0) sources",
+        anchor_sql(start).text, interval_sql(depth->hourly).text, interval_sql(LONGEST_DEPTH).text,
+        depth->raw < 0 ? "true" : "false", interval_sql(depth->raw).text,
+        interval_sql(depth->five_minute).text);
+}
+
+/* One series' rows, with each sample in exactly one. Those of a dropped stock have no other source.
+ */
+static char *tiers_sql(void)
 {
     AUTO_FREE char *names = for_each_figure(", @");
-    AUTO_FREE char *over_time = combine_each(false);
-    AUTO_FREE char *over_hosts = combine_each(true);
     return format_text(
-        "COPY (WITH wanted AS NOT MATERIALIZED ("
-        "    SELECT name, is_component::int::bigint AS kind, host,"
-        "        date_part('epoch', time)::bigint AS seconds, pool %s"
-        "    FROM samples JOIN series ON series.id = samples.series"
-        "    WHERE time >= least(last_time, to_timestamp(%s)) - interval '4368 hours'),"
-        "latest AS (SELECT date_part('epoch', least(max(last_time), now()))::bigint AS last"
-        "    FROM series WHERE host <> ''),"
-        "thinned AS (SELECT name, kind, CASE WHEN seconds >= last / 300 * 300 - 7200 THEN seconds"
-        "        WHEN seconds >= last / 3600 * 3600 - 15 * 86400 THEN seconds / 300 * 300"
-        "        ELSE seconds / 3600 * 3600 END AS start, max(pool) AS pool %s"
-        "    FROM wanted, latest WHERE host <> '' GROUP BY name, kind, host, start)"
-        "SELECT name, kind, seconds, pool %s FROM wanted WHERE host = '' UNION ALL "
-        "SELECT name, kind, start, max(pool) %s FROM thinned GROUP BY name, kind, start)"
-        "TO STDOUT (FORMAT binary)",
-        names, start == NO_TIME ? "NULL::float8" : integer_text(start).text, over_time, names,
-        over_hosts);
+        "SELECT time, pool, 1::float8 AS count, NULL::float8[] AS burst %s FROM samples"
+        "    WHERE is_thinned AND series = bounds.id"
+        "    AND time BETWEEN greatest(since, raw_from) AND last_time "
+        "UNION ALL SELECT time, pool, count, NULL %s FROM samples_5m WHERE series = bounds.id"
+        "    AND time >= greatest(since, five_from) AND time < greatest(raw_from, gone_until)"
+        "    AND CASE WHEN stock IN (SELECT id FROM stocks WHERE is_dropped)"
+        "        THEN time >= greatest(five_wanted, horizon) ELSE time < raw_from END "
+        "UNION ALL SELECT time, pool, count,"
+        "    CASE WHEN busiest_iops > iops THEN ARRAY[busiest_iops - iops, busiest_minute] END %s"
+        "    FROM samples_1h WHERE series = bounds.id"
+        "    AND time >= since AND time < greatest(five_wanted, horizon)"
+        "    AND (time < five_from OR stock IN (SELECT id FROM stocks WHERE is_dropped))",
+        names, names, names);
 }
 
-typedef struct {
-    SampleSet *samples;
-    Buffer name;
-} Loader;
-
-static NameId take_name(CopyRow *row, Loader *loader)
+/*
+ * Each series is thinned, and then a workload's hosts are added up. It goes a subject at a time, so
+ * the database needs little memory, and the rows come in the order of a sorted set.
+ */
+static char *thinned_sql(Time start, const Depth *depth)
 {
-    return copy_row_text(row, &loader->name) ? names_add(&loader->samples->names, loader->name.data)
-                                             : NO_NAME;
+    AUTO_FREE char *names = for_each_figure(", @");
+    AUTO_FREE char *over_time = combine_figures(OVER_TIME);
+    AUTO_FREE char *over_hosts = combine_figures(OVER_HOSTS);
+    AUTO_FREE char *bounds = bounds_sql(start, depth);
+    AUTO_FREE char *tiers = tiers_sql();
+    return format_text(
+        "WITH marks AS MATERIALIZED (SELECT horizon,"
+        "    (SELECT least(max(last_time), now()) FROM series WHERE host <> '') AS agents_last,"
+        "    (SELECT max(until) FROM stocks WHERE is_dropped AND parent = 'samples') AS gone_until"
+        "    FROM retention WHERE tier = 'five_minute')"
+        "SELECT name, is_component::int::bigint, date_part('epoch', start)::bigint, pool %s,"
+        "    burst[1], burst[2] FROM (SELECT name, is_component, marks.* FROM marks, ("
+        "        SELECT name, is_component, min(id) AS place FROM series WHERE " SQL_IS_THINNED
+        "        OR EXISTS (SELECT FROM stocks WHERE is_dropped AND tier = 'imported')"
+        "        GROUP BY name, is_component) named ORDER BY is_component, place) subject,"
+        "LATERAL (SELECT start, max(pool) AS pool, max(burst) AS burst %s FROM (%s) bounds,"
+        "    LATERAL (SELECT CASE WHEN time >= raw_wanted THEN time"
+        "            WHEN time >= five_wanted THEN five_minutes_of(time) ELSE hour_of(time) END"
+        "            AS start, max(pool) AS pool, max(burst) AS burst %s"
+        "        FROM (%s) tiers GROUP BY start) thinned"
+        "    GROUP BY is_agents, start ORDER BY is_agents, start) added",
+        names, over_hosts, bounds, over_time, tiers);
 }
 
-static void take_series(CopyRow *row, void *loader)
+/* Naming the series first puts the set in their order, however the rows come. */
+static bool load_names(Db *db, SampleSet *samples, Error *error)
 {
-    take_name(row, loader);
+    AUTO_ROWS PGresult *rows = db_query(db, "SELECT name FROM series ORDER BY id", NULL, 0, error);
+    for (int row = 0; rows && row < PQntuples(rows); row++)
+        names_add(&samples->names, PQgetvalue(rows, row, 0));
+    return rows != NULL;
 }
 
-static void take_sample(CopyRow *row, void *context)
+/* Agents' figures come last, and so stand over imported ones. */
+bool read_samples(Db *db, Time start, size_t most_rows, SampleSet *samples, Error *error)
 {
-    Loader *loader = context;
-    Sample sample = {.subject = take_name(row, loader)};
-    sample.is_component = copy_row_integer(row) == 1;
-    sample.time = copy_row_integer(row);
-    sample.pool = take_name(row, loader);
-    for (size_t i = 0; i < SAMPLE_FIELD_COUNT; i++)
-        sample_put(&sample, &sample_fields[i], copy_row_figure(row));
-    samples_add(loader->samples, &sample);
+    Depth depth;
+    if (!depth_choose(db, most_rows, &depth, error) || !load_names(db, samples, error))
+        return false;
+    AUTO_FREE char *imports = imports_sql(start);
+    AUTO_FREE char *thinned = thinned_sql(start, &depth);
+    bool done =
+        samples_query(db, imports, samples, error) && samples_query(db, thinned, samples, error);
+    samples_sort(samples);
+    return done;
 }
 
 bool load_samples(Db *db, Time start, SampleSet *samples, Error *error)
 {
-    AUTO_FREE char *sql = samples_sql(start);
-    Loader loader = {.samples = samples};
-    /* Naming the series first puts the set in their order, however the rows come. */
-    bool done = copy_out(db, "COPY (SELECT name FROM series ORDER BY id) TO STDOUT (FORMAT binary)",
-                         take_series, &loader, error) &&
-                copy_out(db, sql, take_sample, &loader, error);
-    buffer_free(&loader.name);
-    samples_sort(samples);
-    return done;
-}
-
-#define PAGE_ROWS "10000"
-#define SAME_NAME "(kin.name, kin.is_component) = (own.name, own.is_component)"
-
-/* The series whose page is next, its host, all that go into the page, and the page's last time. */
-static char *page_sql(bool by_host)
-{
-    return format_text(
-        "SELECT own.id, own.host, string_agg(kin.id::text, ','), date_part('epoch', min("
-        "    (SELECT time FROM samples WHERE series = kin.id AND time >"
-        "         to_timestamp(CASE WHEN own.id = $1::bigint THEN $2::bigint ELSE -1 END)"
-        "     ORDER BY time OFFSET " PAGE_ROWS " LIMIT 1)))::bigint"
-        " FROM (SELECT * FROM series own WHERE id >= $1::bigint AND %s ORDER BY id LIMIT 1) own"
-        " JOIN series kin ON %s GROUP BY own.id, own.host",
-        by_host ? "EXISTS (SELECT FROM series kin WHERE " SAME_NAME " AND kin.id <> own.id)"
-                : "NOT EXISTS (SELECT FROM series kin WHERE " SAME_NAME " AND kin.id < own.id)",
-        by_host ? "kin.id = own.id" : SAME_NAME);
-}
-
-/* As in samples_sql, agents' figures come last, and so stand over imported ones. */
-static char *page_rows_sql(const char *ids, Time after, Time until)
-{
-    AUTO_FREE char *names = for_each_figure(", @");
-    AUTO_FREE char *over_hosts = combine_each(true);
-    return format_text(
-        "COPY (WITH page AS (SELECT name, is_component::int::bigint AS kind, host,"
-        "        date_part('epoch', time)::bigint AS seconds, pool %s,"
-        "        host <> '' AND count(*) FILTER (WHERE host <> '') OVER (PARTITION BY time) > 1"
-        "            AS is_shared"
-        "    FROM samples JOIN series ON series.id = samples.series"
-        "    WHERE series IN (%s) AND time > to_timestamp(%s) AND time <= to_timestamp(%s))"
-        "(SELECT name, kind, seconds, pool %s FROM page WHERE NOT is_shared ORDER BY host)"
-        " UNION ALL SELECT name, kind, seconds, max(pool) %s FROM page WHERE is_shared"
-        "    GROUP BY name, kind, seconds) TO STDOUT (FORMAT binary)",
-        names, ids, integer_text(after).text,
-        until == END_OF_TIME ? "'infinity'" : integer_text(until).text, names, over_hosts);
-}
-
-bool load_sample_page(Db *db, SampleCursor *cursor, SampleSet *samples, Buffer *host, Error *error)
-{
-    AUTO_FREE char *sql = page_sql(host);
-    AUTO_ROWS PGresult *page = DB_QUERY(db, error, sql, integer_text(cursor->series).text,
-                                        integer_text(cursor->after).text);
-    if (!page || !PQntuples(page)) {
-        *cursor = (SampleCursor){0};
-        return page != NULL;
-    }
-    int64_t series = rows_integer(page, 0, 0);
-    bool is_last = PQgetisnull(page, 0, 3);
-    Time until = is_last ? END_OF_TIME : rows_integer(page, 0, 3);
-    AUTO_FREE char *rows_sql =
-        page_rows_sql(PQgetvalue(page, 0, 2), series == cursor->series ? cursor->after : -1, until);
-    *cursor = is_last ? (SampleCursor){series + 1, -1} : (SampleCursor){series, until};
-    if (host)
-        buffer_add(host, PQgetvalue(page, 0, 1));
-    Loader loader = {.samples = samples};
-    bool done = copy_out(db, rows_sql, take_sample, &loader, error);
-    buffer_free(&loader.name);
-    samples_sort(samples);
-    return done;
+    return db_run(db, SQL_BEGIN_READING, error) &&
+           read_samples(db, start, ROWS_FOR_A_PLAN, samples, error) && db_run(db, "COMMIT", error);
 }
 
 json_t *load_sample_summary(Db *db, Error *error)
@@ -203,12 +161,14 @@ json_t *load_lasting_latencies(Db *db, Time seconds, double share, Error *error)
             strstr(sample_fields[i].name, "_ms"))
             sql_add_pattern(&sql,
                             ", percentile_cont($2::float8) WITHIN GROUP"
-                            " (ORDER BY CASE WHEN " SOUND " THEN coalesce(@, 0) ELSE 0 END) AS @",
+                            " (ORDER BY CASE WHEN " SQL_SOUND
+                            " THEN coalesce(@, 0) ELSE 0 END) AS @",
                             sample_fields[i].name);
     buffer_add(
         &sql,
-        "    FROM series JOIN samples ON series.id = samples.series"
-        "    WHERE NOT is_component AND time > now() - make_interval(secs => $1) AND time < now()"
+        "    FROM (SELECT * FROM series WHERE NOT is_component ORDER BY name) own,"
+        "    LATERAL (SELECT * FROM samples WHERE series = own.id"
+        "        AND time > now() - make_interval(secs => $1) AND time < now() OFFSET 0) lately"
         "    GROUP BY name HAVING max(time) - min(time) >= make_interval(secs => $1) / 3) lasting");
     return rows_take_json(
         DB_QUERY(db, error, sql.data, integer_text(seconds).text, phrase("%g", 1 - share).text),

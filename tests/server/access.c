@@ -20,7 +20,8 @@ static const char *token_for(const char *name, const char *role)
 /* Written out here, and not read from the routes, so that a slip in either shows. */
 static Role role_wanted(const Route *route)
 {
-    static const char *const for_admins[] = {"site", "imports/#/apply", "agents/enroll", "agents/revoke"};
+    static const char *const for_admins[] = {"site", "imports/#/apply", "agents/enroll",
+                                             "agents/revoke", "retention"};
     const char *path = route->path;
     if (text_equal(path, "/healthz") || text_equal(path, "/sign-in"))
         return ROLE_ANYONE;

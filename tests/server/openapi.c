@@ -210,7 +210,8 @@ Test(openapi, every_operation_takes_its_examples_and_replies_as_described)
                  "workload,iops,latency_ms,read_bytes_per_second,write_bytes_per_second,limit_iops",
                  "backup,600,2,4096,4096,900", (Beat){-60, 0, 10});
     try_each_get(&tour, true);
-    TRY_IN_TURN(&tour, "1", "pause", "resume", "confirmAction", "revokeAgent", "listAgents");
+    TRY_IN_TURN(&tour, "1", "setRetention", "pause", "resume", "confirmAction", "revokeAgent",
+                "listAgents");
     output_of(HEADROOM("apply", SMALL_SITE));
     make_plan(&tour, "2");
     make_plan(&tour, "3");

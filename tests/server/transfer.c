@@ -107,9 +107,7 @@ static void send_as(const Server *server, const char *host, double iops, double 
     sample.subject = names_add(&samples.names, "orders");
     samples_add(&samples, &sample);
     Error error;
-    cr_assert(db_open(&db, &error) && inputs_begin_change(&db, &error) &&
-                  store_samples(&db, host, &samples, &(size_t){0}, &error) &&
-                  inputs_commit(&db, true, &error),
+    cr_assert(db_open(&db, &error) && store_host_samples(&db, host, &samples, &(size_t){0}, &error),
               "%s", error.message);
 }
 
@@ -149,7 +147,8 @@ Test(transfer, an_export_has_every_table_and_host_and_no_secret)
     assert_refused(HEADROOM("export", scratch_path("out")), 2, "is there already");
 
     /* A new table is to be exported, or named here. */
-    const char *known = "samples,inputs,imports,import_parts,sessions,schema_migrations";
+    const char *known = "samples,samples_5m,samples_1h,stocks,inputs,imports,import_parts,sessions,"
+                        "schema_migrations";
     for (const ExportedTable *table = exported_tables; table->name; table++)
         known = text_of("%s,%s", known, table->name);
     cr_assert_str_empty(
