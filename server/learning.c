@@ -26,7 +26,7 @@ bool models_of_now(Db *db, const Progress *progress, Models *models, Error *erro
     bool found;
     AUTO(inputs_free) Inputs inputs = {0};
     return load_models(db, LATEST_REVISION, models, &found, error) &&
-           (found || (load_inputs(db, &inputs, error) &&
+           (found || (load_inputs_within(db, ROWS_FOR_LEARNING, &inputs, error) &&
                       models_of_inputs(db, &inputs, progress, models, error)));
 }
 

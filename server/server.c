@@ -16,6 +16,7 @@
 #include "server/planning.h"
 #include "server/replanning.h"
 #include "server/store/schema.h"
+#include "server/upkeep.h"
 #include "server/webhooks/webhooks.h"
 
 static void on_signal(evutil_socket_t signal_number, short what, void *loop)
@@ -97,6 +98,8 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     chore_start(&replanning, replanning_step, conninfo, NULL);
     chore_start(&controlling, controlling_step, conninfo, &control);
     chore_start(&surging, surges_step, conninfo, &surges);
+    Upkeep upkeep;
+    upkeep_start(&upkeep, conninfo);
     Webhooks webhooks;
     webhooks_start(&webhooks, receivers, conninfo);
     announce(listener, folder, tls);
@@ -110,6 +113,7 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     api_stop(&api);
     chore_stop(&planning);
     chore_stop(&learning);
+    upkeep_stop(&upkeep);
     surges_free(&surges);
     controlling_free(&control);
     executor_free(&executor);
