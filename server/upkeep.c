@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 
+#include "server/store/parsed_reports.h"
 #include "server/store/retention.h"
 #include "server/store/rollups.h"
 #include "server/summary.h"
@@ -53,4 +54,5 @@ void upkeep_stop(Upkeep *upkeep)
     chore_stop(&upkeep->rolling);
     stored_site_free(&upkeep->site);
     summary_forget();
+    parsed_reports_forget();
 }

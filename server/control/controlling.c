@@ -9,6 +9,8 @@
 #include "server/store/models.h"
 
 enum { INTERVALS_A_VERDICT_LASTS = 4 }; /* or the site's lease, if that is longer */
+#define PAUSE_PER_SECOND_WORKED 4
+#define LONGEST_PAUSE_S 0.5
 
 static void free_site(StoredSite *stored)
 {
@@ -192,7 +194,7 @@ static bool step_zones(Chore *chore, Pass *pass, Error *error)
            (events_store(pass->db, pass->events, error) && db_run(pass->db, "COMMIT", error));
 }
 
-bool controlling_step(Chore *chore, Error *error)
+static bool run_pass(Chore *chore, Error *error)
 {
     Controlling *controlling = chore->context;
     AUTO(pass_free) Pass pass = {.db = &chore->db};
@@ -213,4 +215,15 @@ bool controlling_step(Chore *chore, Error *error)
     if (pass.has_new_orders)
         chore_wake(controlling->executing);
     return true;
+}
+
+/* Each report wakes it, and a large fleet's never stop, so a pass is followed by a pause. */
+bool controlling_step(Chore *chore, Error *error)
+{
+    double began = monotonic_seconds();
+    bool passed = run_pass(chore, error);
+    double pause_s = fmin(PAUSE_PER_SECOND_WORKED * (monotonic_seconds() - began), LONGEST_PAUSE_S);
+    sleep_seconds(pause_s);
+    chore->rest_s = fmax(chore->rest_s - pause_s, 0);
+    return passed;
 }

@@ -1,5 +1,7 @@
 #include "server/control/intake.h"
 
+#include "common/memory.h"
+
 /* In intervals. Hosts' clocks differ, but in one order or the other two are within a half. */
 #define STRAGGLER 0.6
 #define SILENCE 2.0
@@ -35,15 +37,20 @@ bool intake_is_due(Intake *intake, const World *world, const Zone *zone, double 
         *intake = (Intake){.hosts = json_object(), .due_s = now_s + (SILENCE + 1) * interval};
     size_t news = 0;
     intake->host_count = 0;
+    AUTO_FREE bool *is_host = NEW(bool, world->agent_count);
+    EACH_CLIENT (client, zone) {
+        Hosts hosts = world_hosts(world, client->workload);
+        for (size_t i = 0; i < hosts.count; i++)
+            is_host[hosts.items[i] - world->agents] = true;
+    }
     for (const Agent *agent = world->agents; agent < world->agents + world->agent_count; agent++) {
+        if (!is_host[agent - world->agents])
+            continue;
         double until = NAN;
-        bool is_host = false;
-        EACH_CLIENT (client, zone) {
-            is_host |= agent_workload(agent, client->workload->name) != NULL;
+        EACH_CLIENT (client, zone)
             until = fmax(until, json_get_figure(reading_from(agent, client, zone), "until"));
-        }
-        intake->host_count += is_host;
-        news += is_host && note_host(intake, agent, until, now_s, zone->settings.interval);
+        intake->host_count++;
+        news += note_host(intake, agent, until, now_s, zone->settings.interval);
     }
     if (news && !intake->has_news)
         intake->due_s = now_s + STRAGGLER * interval;
@@ -60,10 +67,10 @@ static void sum_up_hosts(const Intake *intake, const World *world, const Zone *z
     size_t ports = 0;
     double triage_iops = 0;
     client->may_limit = false;
-    for (const Agent *agent = world->agents; agent < world->agents + world->agent_count; agent++) {
+    Hosts hosts = world_hosts(world, client->workload);
+    for (size_t i = 0; i < hosts.count; i++) {
+        const Agent *agent = hosts.items[i];
         const json_t *reported = agent_workload(agent, client->workload->name);
-        if (!reported)
-            continue;
         Reading reading = reading_from_json(reading_from(agent, client, zone));
         bool can_hold =
             json_get_flag(reported, "throttle") && !json_get_text(reported, "limit_error");

@@ -91,15 +91,12 @@ static bool advance(Round *round, Step *step, Error *error)
 /* The pool that the workload's only host sees its disk on, if the site has it elsewhere. */
 static const char *seen_elsewhere(const World *world, const Workload *workload, const char **host)
 {
-    const char *pool = NULL;
-    size_t hosts = 0;
-    for (const Agent *agent = world->agents; agent < world->agents + world->agent_count; agent++) {
-        const json_t *reported = agent_workload(agent, workload->name);
-        hosts += reported != NULL;
-        pool = reported ? json_get_text(reported, "pool") : pool;
-        *host = reported ? agent->name : *host;
-    }
-    const Pool *known = hosts == 1 ? world_pool(world, pool) : NULL;
+    Hosts hosts = world_hosts(world, workload);
+    if (hosts.count != 1)
+        return NULL;
+    const char *pool = json_get_text(agent_workload(hosts.items[0], workload->name), "pool");
+    const Pool *known = world_pool(world, pool);
+    *host = hosts.items[0]->name;
     if (!known || known == &world->site->pools[workload->pool])
         return NULL;
     for (const Step *step = world->steps.items; step < world->steps.items + world->steps.count;
@@ -141,12 +138,7 @@ static bool run_round(Executor *executor, Round *round, Error *error)
 static bool publish(const Round *round, bool *changed, Error *error)
 {
     AUTO_JSON json_t *states = desired_states(&round->world);
-    const char *host;
-    json_t *state;
-    json_object_foreach (states, host, state)
-        if (!agents_put_desired(round->db, host, state, changed, error))
-            return false;
-    return true;
+    return agents_put_desired(round->db, states, changed, error);
 }
 
 /* Hosts hear only how all rounds end, so a limit that passes from one action to the next stays. */

@@ -16,6 +16,21 @@ static Agent agent_of(const json_t *row)
     return agent;
 }
 
+static void find_hosts(World *world)
+{
+    world->hosts_count = world->site->workload_count;
+    world->hosts = NEW(Hosts, world->hosts_count);
+    const char *name;
+    const json_t *reported;
+    for (const Agent *agent = world->agents; agent < world->agents + world->agent_count; agent++) {
+        json_object_foreach (agent->workloads, name, reported) {
+            NameId id = names_find(&world->site->workload_names, name);
+            if (id != NO_NAME)
+                PUSH(world->hosts[id].items, world->hosts[id].count, agent);
+        }
+    }
+}
+
 bool world_load(Db *db, World *world, Error *error)
 {
     const Automation *automation = &world->site->automation;
@@ -30,6 +45,7 @@ bool world_load(Db *db, World *world, Error *error)
     const json_t *row;
     json_array_foreach (world->agents_json, index, row)
         PUSH(world->agents, world->agent_count, agent_of(row));
+    find_hosts(world);
     return true;
 }
 
@@ -44,6 +60,9 @@ void world_free(World *world)
 {
     for (size_t i = 0; i < world->agent_count; i++)
         json_decref(world->agents[i].workloads);
+    for (size_t i = 0; i < world->hosts_count; i++)
+        free(world->hosts[i].items);
+    free(world->hosts);
     free(world->agents);
     json_decref(world->agents_json);
     json_decref(world->orders);

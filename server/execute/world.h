@@ -12,11 +12,18 @@ typedef struct {
 } Agent;
 
 typedef struct {
+    const Agent **items;
+    size_t count;
+} Hosts;
+
+typedef struct {
     Situation situation;
     const Site *site;
     Time change_window_in; /* seconds; 0 while a move may start */
     Agent *agents;
     size_t agent_count;
+    Hosts *hosts; /* of each of the site's workloads */
+    size_t hosts_count;
     Steps steps;
     json_t *agents_json;
     json_t *orders; /* the live controllers', by pool */
@@ -35,6 +42,12 @@ static inline bool site_is_current(const StoredSite *stored, const Situation *si
 
 /* The pool's settings, as they apply now: a pause leaves its controller only watching. */
 ControlSettings world_control(const World *world, size_t pool);
+
+/* The live agents that have it now, by name. It must be of the world's own site. */
+static inline Hosts world_hosts(const World *world, const Workload *workload)
+{
+    return world->hosts[workload - world->site->workloads];
+}
 
 /* Each is NULL if there is none. A name may be NULL. */
 const Agent *world_agent(const World *world, const char *name);

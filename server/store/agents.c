@@ -1,6 +1,7 @@
 #include "server/store/agents.h"
 
 #include "common/memory.h"
+#include "server/store/parsed_reports.h"
 
 /* A host that is shut out must not go on speaking to the others. */
 #define NEW_PEER_SECRET "WITH renewed AS (UPDATE automation SET peer_secret = DEFAULT"
@@ -46,27 +47,55 @@ bool agents_take_report(Db *db, const char *name, const char *report, Error *err
                   report);
 }
 
+enum { ROW_AGENT, ROW_STAMP, ROW_NEW_REPORT };
+
+static json_t *agent_in_row(const PGresult *rows, int row, const json_t *known, Error *error)
+{
+    AUTO_JSON json_t *agent = json_parse(PQgetvalue(rows, row, ROW_AGENT),
+                                         (size_t)PQgetlength(rows, row, ROW_AGENT), error);
+    const char *name = json_get_text(agent, "name");
+    if (!agent)
+        return NULL;
+    json_t *report = PQgetisnull(rows, row, ROW_STAMP) ? json_null()
+                     : PQgetisnull(rows, row, ROW_NEW_REPORT)
+                         ? json_incref(json_array_get(json_object_get(known, name), 1))
+                         : parsed_reports_add(name, PQgetvalue(rows, row, ROW_STAMP),
+                                              PQgetvalue(rows, row, ROW_NEW_REPORT), error);
+    return json_object_set_new(agent, "report", report) == 0 ? json_incref(agent) : NULL;
+}
+
 json_t *agents_list(Db *db, Error *error)
 {
     /* clang-format off */
     static const char sql[] =
-        "SELECT coalesce(json_agg(json_build_object('name', name,"
+        "SELECT json_build_object('name', name,"
         "    'live', " SQL_AGENT_IS_LIVE " IS TRUE, 'revoked', token_digest IS NULL,"
-        "    'enrolled', " SQL_TIME("enrolled") ", 'seen', " SQL_TIME("seen") ", 'report', report,"
-        "    'workloads', workloads)"
-        "    ORDER BY name), '[]') FROM agents";
+        "    'enrolled', " SQL_TIME("enrolled") ", 'seen', " SQL_TIME("seen") ", 'report', NULL,"
+        "    'workloads', workloads), CASE WHEN report IS NOT NULL THEN stamp END,"
+        "    CASE WHEN $1::jsonb ->> name IS DISTINCT FROM stamp THEN report END"
+        " FROM (SELECT *, concat(xmin, ' ', seen) AS stamp FROM agents) stamped ORDER BY name";
     /* clang-format on */
-    return rows_take_json(db_query(db, sql, NULL, 0, error), error);
+    AUTO_JSON json_t *known = parsed_reports_known();
+    AUTO_FREE char *stamps = parsed_reports_stamps(known);
+    AUTO_ROWS PGresult *rows = DB_QUERY(db, error, sql, stamps);
+    AUTO_JSON json_t *agents = rows ? json_array() : NULL;
+    for (int row = 0; rows && row < PQntuples(rows); row++) {
+        if (json_array_append_new(agents, agent_in_row(rows, row, known, error)) != 0) {
+            error->kind = ERROR_FAILED;
+            return NULL;
+        }
+    }
+    return json_incref(agents);
 }
 
-bool agents_put_desired(Db *db, const char *name, const json_t *desired, bool *changed,
-                        Error *error)
+bool agents_put_desired(Db *db, const json_t *states, bool *changed, Error *error)
 {
-    AUTO_FREE char *text = json_dumps(desired, JSON_COMPACT);
-    AUTO_ROWS PGresult *rows = DB_QUERY(
-        db, error,
-        "UPDATE agents SET desired = $2, version = version + 1 WHERE name = $1 AND desired <> $2",
-        name, text);
+    AUTO_FREE char *text = json_dumps(states, JSON_COMPACT);
+    AUTO_ROWS PGresult *rows =
+        DB_QUERY(db, error,
+                 "UPDATE agents SET desired = value, version = version + 1"
+                 "    FROM json_each_text($1) WHERE name = key AND desired <> value",
+                 text);
     *changed |= rows && rows_affected(rows) > 0;
     return rows != NULL;
 }

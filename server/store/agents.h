@@ -12,12 +12,13 @@ bool agents_revoke(Db *db, const char *name, bool *found, Error *error);
 bool agents_identify(Db *db, const char *token_digest, char **name, Error *error);
 
 bool agents_take_report(Db *db, const char *name, const char *report, Error *error);
-/* [{name, live, revoked, enrolled, seen, report}], by name. NULL on error. */
+/* [{name, live, revoked, enrolled, seen, report}], by name. Reports are read-only. NULL on error.
+ */
 json_t *agents_list(Db *db, Error *error);
 
-/* `*changed` is set if it differs from what was there. */
-bool agents_put_desired(Db *db, const char *name, const json_t *desired, bool *changed,
-                        Error *error);
+/* `states` is {host: what is wanted of it}. `*changed` is set if any differs from what was there.
+ */
+bool agents_put_desired(Db *db, const json_t *states, bool *changed, Error *error);
 /* With its `version`; JSON null until the executor has first put one. NULL on error. */
 json_t *agents_get_desired(Db *db, const char *name, Error *error);
 

@@ -1,5 +1,7 @@
 #include "server/store/inputs.h"
 
+#include <malloc.h>
+#include <pthread.h>
 #include <string.h>
 
 #include "common/memory.h"
@@ -28,6 +30,20 @@ bool store_site(Db *db, const char *source, bool *changed, Error *error)
     return rows != NULL;
 }
 
+/* Parsing takes forty times a site's size, and every chore wants a new site at once. */
+static bool parse_in_turn(StoredSite *stored, Error *error)
+{
+    enum { LARGE_BYTES = 100000 };
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    size_t length = strlen(stored->source);
+    pthread_mutex_lock(&mutex);
+    bool parsed = site_parse(stored->source, length, "the stored site", &stored->site, error);
+    if (length > LARGE_BYTES)
+        malloc_trim(0);
+    pthread_mutex_unlock(&mutex);
+    return parsed;
+}
+
 bool load_written_site(Db *db, StoredSite *stored, Error *error)
 {
     *stored = (StoredSite){0};
@@ -42,8 +58,7 @@ bool load_written_site(Db *db, StoredSite *stored, Error *error)
     stored->applied = rows_integer(rows, 0, 1);
     stored->layout = rows_integer(rows, 0, 3);
     stored->source = copy_text(PQgetvalue(rows, 0, 2));
-    return site_parse(stored->source, strlen(stored->source), "the stored site", &stored->site,
-                      error);
+    return parse_in_turn(stored, error);
 }
 
 bool load_site(Db *db, StoredSite *stored, Error *error)
