@@ -34,7 +34,9 @@ bool intake_is_due(Intake *intake, const World *world, const Zone *zone, double 
 {
     double interval = (double)zone->settings.interval;
     if (!intake->hosts)
-        *intake = (Intake){.hosts = json_object(), .due_s = now_s + (SILENCE + 1) * interval};
+        *intake = (Intake){.hosts = json_object(),
+                           .is_ours = intake->is_ours,
+                           .due_s = now_s + (SILENCE + 1) * interval};
     size_t news = 0;
     intake->host_count = 0;
     AUTO_FREE bool *is_host = NEW(bool, world->agent_count);
