@@ -8,6 +8,7 @@ enum {
     MOST_SLOTS = 9000, /* a year of hours */
     FEWEST_SLOTS = 24,
     MOST_FIGURES = 16 << 20, /* of demand, past which there are fewer paths */
+    MOST_KEPT_FIGURES = 2 << 20,
     PEAK_DAYS = 28,
 };
 
@@ -38,7 +39,8 @@ void demand_choose_slots(Problem *problem)
     step = time_common_step(step, grain);
     problem->step = time_ceil(time_ceil(window, MOST_SLOTS) / MOST_SLOTS, step);
     problem->slot_count = (size_t)(time_ceil(window, problem->step) / problem->step);
-    size_t affordable = MOST_FIGURES / problem->slot_count / size_max(site->workload_count, 1);
+    size_t figures = problem->request.is_kept ? MOST_KEPT_FIGURES : MOST_FIGURES;
+    size_t affordable = figures / problem->slot_count / size_max(site->workload_count, 1);
     problem->line_count =
         1 + (is_forecast ? size_min(size_max(affordable, FEWEST_PATHS), MOST_PATHS) : 0);
     problem->longest_exact_window = grain % problem->step ? MOST_SLOTS * step : 0;

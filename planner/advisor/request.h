@@ -21,6 +21,7 @@ typedef struct {
     const ZoneShift *shifts; /* of the change windows' zone, in order; none is UTC */
     size_t shift_count;
     bool wants_course; /* see course.h */
+    bool is_kept;      /* in memory for hours, so a large site gets fewer paths */
 } PlanRequest;
 
 #define PLAN_REQUEST_KEYS "window", "budget", "planner", "effort", "seed", "time_limit"

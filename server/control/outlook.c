@@ -40,7 +40,7 @@ bool outlook_refresh(Outlook *outlook, Db *db, const Situation *situation, Time 
     /* A load that has lasted for days is the new normal. */
     drop_from(&inputs->samples,
               time_max(surge_since == NO_TIME ? now : surge_since, now - REACH) - ONSET);
-    PlanRequest request = {.now = now - HOUR, .window = REACH, .budget = NAN};
+    PlanRequest request = {.now = now - HOUR, .window = REACH, .budget = NAN, .is_kept = true};
     if (!problem_build_usual(&inputs->stored.site, &inputs->samples, &models, &request, progress,
                              &outlook->problem, error))
         return false;
