@@ -1,6 +1,7 @@
 #include "server/upkeep.h"
 
 #include <malloc.h>
+#include <math.h>
 
 #include "server/store/parsed_reports.h"
 #include "server/store/retention.h"
@@ -11,6 +12,7 @@
 #define REST_PER_SECOND_ROLLED 1
 /* A try that a backup keeps from its lock holds writers up, so the next is this much later. */
 #define REST_PER_SECOND_TRIED 40
+#define LONGEST_REST_S 10.0
 
 static bool rolling_step(Chore *chore, Error *error)
 {
@@ -28,7 +30,9 @@ static bool rolling_step(Chore *chore, Error *error)
     if (!retention_enforce(&chore->db, &dropped, error))
         return false;
     upkeep->next_drop_s =
-        dropped ? 0 : began + REST_PER_SECOND_TRIED * (monotonic_seconds() - began);
+        dropped
+            ? 0
+            : began + fmin(REST_PER_SECOND_TRIED * (monotonic_seconds() - began), LONGEST_REST_S);
     chore->rest_s = dropped ? 0 : chore->rest_s;
     return true;
 }

@@ -20,7 +20,7 @@ static void add_estimate(Buffer *sql, const Depth *depth)
     buffer_format(sql,
                   ", sum(least(sample_count, least(span, %lld) * sample_count / span"
                   "    + least(span, %lld) / 300 + least(span, %lld) / 3600))::bigint",
-                  raw, (long long)(depth->five_minute + HOUR), (long long)depth->hourly);
+                  raw, (long long)depth->five_minute + HOUR, (long long)depth->hourly);
 }
 
 bool depth_choose(Db *db, size_t most_rows, Depth *depth, Error *error)

@@ -120,7 +120,7 @@ static void record_fleet(const Server *server, const StandIn *hosts, Time second
            json_pack(
                "{s:i, s:i, s:I, s:I, s:I, s:I, s:I, s:I, s:I, s:f, s:f}", "agents", HOSTS,
                "workloads", WORKLOADS, "seconds", (json_int_t)seconds, "samples",
-               (json_int_t)(seconds / SAMPLE_EVERY_S * WORKLOADS), "acknowledged",
+               (json_int_t)seconds / SAMPLE_EVERY_S * WORKLOADS, "acknowledged",
                (json_int_t)acknowledged, "stored",
                (json_int_t)sql_figure(server, "SELECT count(*) FROM samples"), "rolled_up",
                (json_int_t)sql_figure(server, "SELECT coalesce(sum(count), 0) FROM samples_5m"),
