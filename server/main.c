@@ -6,6 +6,7 @@
 #include "common/places.h"
 #include "common/units.h"
 #include "server/api/callers.h"
+#include "server/restore.h"
 #include "server/server.h"
 #include "server/usage.h"
 
@@ -18,6 +19,7 @@ static const struct option options[] = {
     {"tls-key", required_argument, NULL, 'k'},
     {"allow-plain-http", no_argument, NULL, 'p'},
     {"rate-limit", required_argument, NULL, 'r'},
+    {"restore", required_argument, NULL, 'R'},
     {"version", no_argument, NULL, 'V'},
     {"help", no_argument, NULL, 'h'},
     {0},
@@ -52,6 +54,7 @@ static bool read_rate_limit(const char *text, double *rate, Error *error)
 
 static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
 {
+    const char *dump = NULL;
     for (int option; (option = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (option == 'h')
             command_print_help(&headroomd_program, headroomd_program.commands[0]);
@@ -69,6 +72,7 @@ static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
         else if (option != 'w' && option != 'r')
             *(option == 'D'   ? &settings->data_folder
               : option == 'l' ? &settings->listen
+              : option == 'R' ? &dump
               : option == 'c' ? &settings->certificate_file
               : option == 'k' ? &settings->key_file
                               : &settings->database) = optarg;
@@ -77,6 +81,10 @@ static bool run(int argc, char **argv, ServerSettings *settings, Error *error)
     }
     if (optind < argc)
         return refuse("headroomd does not expect", argv[optind], error);
+    if (dump && settings->database)
+        return bad_input(error, "--restore is for the private cluster; use pg_restore for another");
+    if (dump)
+        return restore_dump(settings->data_folder, dump, error);
     if (!settings->certificate_file != !settings->key_file)
         return bad_input(error, "--tls-cert and --tls-key go together");
     return take_webhook_variable(&settings->receivers, error) && server_run(settings, error);

@@ -11,6 +11,7 @@ static const Option options[] = {
     {"allow-plain-http", NULL, "listen beyond loopback with no TLS"},
     {"rate-limit", "N", "requests a second for each token (default: 2000)"},
     {"webhook", "URL", "tell it of missed goals and waiting plans; may repeat"},
+    {"restore", "FILE", "make the private PostgreSQL from this dump, and exit"},
     {"version", NULL, "print the version"},
     {"help", NULL, "print this help"},
     {0},

@@ -1,9 +1,12 @@
 #include "server/store/inputs.h"
 
+#include <malloc.h>
+#include <pthread.h>
 #include <string.h>
 
 #include "common/memory.h"
 #include "server/store/layout.h"
+#include "server/store/sample_rows.h"
 
 bool inputs_begin_change(Db *db, Error *error)
 {
@@ -27,6 +30,20 @@ bool store_site(Db *db, const char *source, bool *changed, Error *error)
     return rows != NULL;
 }
 
+/* Parsing takes forty times a site's size, and every chore wants a new site at once. */
+static bool parse_in_turn(StoredSite *stored, Error *error)
+{
+    enum { LARGE_BYTES = 100000 };
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    size_t length = strlen(stored->source);
+    pthread_mutex_lock(&mutex);
+    bool parsed = site_parse(stored->source, length, "the stored site", &stored->site, error);
+    if (length > LARGE_BYTES)
+        malloc_trim(0);
+    pthread_mutex_unlock(&mutex);
+    return parsed;
+}
+
 bool load_written_site(Db *db, StoredSite *stored, Error *error)
 {
     *stored = (StoredSite){0};
@@ -41,8 +58,7 @@ bool load_written_site(Db *db, StoredSite *stored, Error *error)
     stored->applied = rows_integer(rows, 0, 1);
     stored->layout = rows_integer(rows, 0, 3);
     stored->source = copy_text(PQgetvalue(rows, 0, 2));
-    return site_parse(stored->source, strlen(stored->source), "the stored site", &stored->site,
-                      error);
+    return parse_in_turn(stored, error);
 }
 
 bool load_site(Db *db, StoredSite *stored, Error *error)
@@ -61,15 +77,19 @@ void stored_site_free(StoredSite *stored)
 
 bool load_inputs(Db *db, Inputs *inputs, Error *error)
 {
+    return load_inputs_within(db, ROWS_FOR_A_PLAN, inputs, error);
+}
+
+bool load_inputs_within(Db *db, size_t most_rows, Inputs *inputs, Error *error)
+{
     *inputs = (Inputs){0};
     AUTO_ROWS PGresult *rows =
-        db_query(db, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SELECT revision FROM inputs",
-                 NULL, 0, error);
+        db_query(db, SQL_BEGIN_READING "SELECT revision FROM inputs", NULL, 0, error);
     if (!rows || !load_site(db, &inputs->stored, error))
         return false;
     inputs->revision = rows_integer(rows, 0, 0);
     Time start = inputs->stored.id ? inputs->stored.site.start : NO_TIME;
-    return load_samples(db, start, &inputs->samples, error) &&
+    return read_samples(db, start, most_rows, &inputs->samples, error) &&
            layout_place_samples(db, &inputs->samples, error) && db_run(db, "COMMIT", error);
 }
 

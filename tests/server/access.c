@@ -21,7 +21,7 @@ static const char *token_for(const char *name, const char *role)
 static Role role_wanted(const Route *route)
 {
     static const char *const for_admins[] = {"site", "imports/#/apply", "agents/enroll",
-                                             "agents/revoke"};
+                                             "agents/revoke", "retention"};
     const char *path = route->path;
     if (text_equal(path, "/healthz") || text_equal(path, "/sign-in"))
         return ROLE_ANYONE;
