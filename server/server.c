@@ -72,7 +72,8 @@ static bool check_exposure(const ServerSettings *settings, const Listener *liste
 }
 
 static void serve(const Listener *listener, const DataFolder *folder, Cluster *cluster,
-                  Lifeline *lifeline, const char *conninfo, const Receivers *receivers, Tls *tls)
+                  Lifeline *lifeline, const char *conninfo, const ServerSettings *settings,
+                  Tls *tls)
 {
     evthread_use_pthreads();
     struct event_base *loop = event_base_new();
@@ -87,6 +88,7 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     Surges surges = {.replanning = &replanning};
     Executor executor = EXECUTOR;
     Api api = {.token = folder->token,
+               .rate = settings->rate,
                .conninfo = conninfo,
                .tls = tls->context ? tls : NULL,
                .crew = &(Crew){&planning, &executing, &replanning, &controlling, &executor}};
@@ -101,7 +103,7 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     Upkeep upkeep;
     upkeep_start(&upkeep, conninfo);
     Webhooks webhooks;
-    webhooks_start(&webhooks, receivers, conninfo);
+    webhooks_start(&webhooks, &settings->receivers, conninfo);
     announce(listener, folder, tls);
     event_base_dispatch(loop);
     log_line("stopping");
@@ -144,6 +146,6 @@ bool server_run(const ServerSettings *settings, Error *error)
                  check_exposure(settings, &listener, &db, error);
     db_close(&db);
     if (ready)
-        serve(&listener, &folder, &cluster, &lifeline, db.conninfo, &settings->receivers, &tls);
+        serve(&listener, &folder, &cluster, &lifeline, db.conninfo, settings, &tls);
     return ready;
 }

@@ -145,7 +145,7 @@ bool source_add(Source *source, Subject *subject, Row *row, Error *error)
     source->has_bytes |= bytes > 0;
     source->has_rates |=
         !isnan(sample->iops) || !isnan(sample->read_iops) || !isnan(sample->write_iops);
-    return spool_add(source->harvest->spool, row, source->harvest->file_count, error);
+    return spool_put(source->harvest->spool, row, source->harvest->file_count, error);
 }
 
 /* As in /proc/diskstats, and a cgroup's io.stat and blkio files. */

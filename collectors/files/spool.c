@@ -145,7 +145,7 @@ static bool spill(Spool *spool, Error *error)
            temporary_write(spool->file, spool->sorted.data, spool->sorted.length, error);
 }
 
-bool spool_add(Spool *spool, Row *row, uint32_t batch, Error *error)
+bool spool_put(Spool *spool, Row *row, uint32_t batch, Error *error)
 {
     struct {
         Head head;

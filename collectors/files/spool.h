@@ -13,7 +13,7 @@ Spool *spool_new(size_t run_bytes);
 void spool_free(Spool *spool);
 
 /* `batch` comes back with the row. */
-bool spool_add(Spool *spool, Row *row, uint32_t batch, Error *error);
+bool spool_put(Spool *spool, Row *row, uint32_t batch, Error *error);
 /* Before each reading. No row may be added after it. */
 bool spool_rewind(Spool *spool, Error *error);
 /*

@@ -25,13 +25,14 @@ typedef struct {
     double chance;          /* from 0 to 1, for whatever else the kind leaves open */
     double lasts_s, began_s;
     pid_t watchdog;
+    bool awaits_limit; /* it is not caused until its side has one in force */
 } Fault;
 
 struct Injury {
     const char *name;
-    unsigned needs;
     bool (*cause)(Fault *fault); /* false if it cannot be caused just now */
     bool (*undo)(Fault *fault);  /* from `lasts_s` on, again and again until it is true */
+    unsigned needs;
     bool is_in_short_run, fills_a_disk;
 };
 
