@@ -115,7 +115,8 @@ Test(findings, a_throttles_saving_is_net_of_what_it_costs)
     AUTO(plan_free)
     Plan plan = plan_of("window: 10h\n" ONE_POOL "workloads:\n" TENANT(
         "rich", "p", "5", STEADY("500")) TENANT("poor", "p", "1", STEADY("400")));
-    assert_contains(plan.actions[0].reason, "save 28,000 net, after the 1,000 that poor loses");
+    assert_contains(plan.actions[0].reason,
+                    "costs poor 1,000, and all throttles there together save 28,000 net");
 }
 
 Test(findings, the_nearest_risk_is_never_the_plans_own_copy)
