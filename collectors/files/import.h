@@ -13,6 +13,7 @@ typedef struct {
     const Progress *progress;
     Time as_of;             /* a later present than the clock's, for a what-if that starts then */
     const Names *workloads; /* a site's, which are not left out as layers or totals; may be NULL */
+    bool is_posted;         /* it was sent to a server as it is */
     /* The rest are the flags of the same names. */
     Sentences columns, keep, pools;
     const char *name, *began;

@@ -13,6 +13,7 @@ enum {
     MOST_PLAYED = 200000,   /* intervals, for the simulator */
     USUAL_MOST = 10080,     /* for an import: a week of minutes */
     MOST_IN_ALL = 20000000, /* over all its disks */
+    MOST_POSTED = 500000,   /* a few lines could otherwise fill a server's memory */
     IN_FLIGHT = 1 << 14,
 };
 
@@ -115,14 +116,14 @@ static bool count_request(void *context, const TracedRequest *request, Error *er
     return true;
 }
 
-static bool count_requests(Trace *trace, Error *error)
+static bool count_requests(Trace *trace, size_t most, Error *error)
 {
     size_t tracks = trace->is_one_track ? 1 : trace->disks.count;
     trace->interval_count = (size_t)((Time)(trace->last_s - trace->origin_s) / trace->width) + 1;
-    if (trace->interval_count * tracks > MOST_IN_ALL) {
+    if (trace->interval_count * tracks > most) {
         error_set(error, ERROR_BAD_INPUT, "%s:1: its %zu disks would make over %s samples",
-                  trace->text->label, tracks, number_phrase(MOST_IN_ALL).text);
-        return hint(error, "give a longer --interval");
+                  trace->text->label, tracks, number_phrase((double)most).text);
+        return hint(error, "give \"headroom import\" a longer --interval");
     }
     while (trace->track_count < tracks)
         PUSH(trace->tracks, trace->track_count,
@@ -155,7 +156,7 @@ bool trace_load(const char *path, const char *name, SampleSet *samples, Error *e
         return false;
     trace.origin_s = trace.first_s;
     trace.width = (Time)ceil((trace.last_s - trace.first_s + 1) / MOST_PLAYED);
-    if (!count_requests(&trace, error))
+    if (!count_requests(&trace, MOST_IN_ALL, error))
         return false;
     for (size_t i = 0; i < trace.interval_count; i++) {
         Sample sample = sample_of(&trace.tracks[0].intervals[i], trace.width);
@@ -226,7 +227,7 @@ static bool read_trace(Source *source, Error *error)
     Time start;
     trace.is_one_track &= !source->options->keep.count;
     if (!survey(&trace, error) || !place_in_time(source, &trace, &start, error) ||
-        !count_requests(&trace, error))
+        !count_requests(&trace, source->options->is_posted ? MOST_POSTED : MOST_IN_ALL, error))
         return false;
     source->kind = kind == TRACE_BLKPARSE && !trace.is_one_track ? NAMES_DEVICES : NAMES_FOREIGN;
     source_note(source,

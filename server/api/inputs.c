@@ -35,7 +35,8 @@ static void upload_free(Upload *upload)
 
 static bool upload_read(const Call *call, const char *text, Upload *upload, Error *error)
 {
-    ImportOptions options = {.notes = &upload->notes, .progress = call->progress};
+    ImportOptions options = {
+        .notes = &upload->notes, .progress = call->progress, .is_posted = true};
     return local_clock(call->db, NULL, &options.as_of, error) && /* our own may be behind */
            import_text(text, "samples", &options, &upload->samples, error);
 }
@@ -61,7 +62,7 @@ static bool store_read(const Call *call, Upload *upload, Error *error)
 
 static bool store_parts(const Call *call, Upload *upload, Error *error)
 {
-    ImportOptions options = {.progress = call->progress};
+    ImportOptions options = {.progress = call->progress, .is_posted = true};
     for (int64_t part = 1; part <= upload->parts; part++) {
         AUTO_FREE char *text = NULL;
         if (!imports_load_part(call->db, call->id, part, &text, error) ||

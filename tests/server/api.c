@@ -100,3 +100,16 @@ Test(api, the_settings_file_finds_the_server_and_the_environment_wins_over_it)
     unsetenv("HEADROOM_TOKEN_FILE");
     assert_refused(HEADROOM("status"), 1, "refused the token");
 }
+
+Test(api, a_small_trace_cannot_become_millions_of_samples)
+{
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    AUTO(buffer_free) Buffer trace = {0};
+    for (long disk = 0; disk < 300; disk++) /* a day apart, in tenths of microseconds */
+        buffer_format(&trace, "%ld,web,%ld,Read,0,4096,100\n",
+                      128166372000000000 + disk * DAY * 10000000, disk);
+    AUTO(http_reply_free)
+    HttpReply reply = server_call(&server, "POST", "/api/v1/samples", trace.data, NULL);
+    cr_assert_eq(reply.status, 400);
+    assert_contains(reply.body.data, "over 500,000 samples");
+}
