@@ -84,7 +84,7 @@ static bool claim_anchor(Loader *loader, const yaml_char_t *name, NameId *anchor
 static bool attach(Loader *loader, Extent extent, NameId anchor)
 {
     yaml_document_t *yaml = &loader->document->yaml;
-    if (anchor != NO_NAME)
+    if (anchor != NO_NAME && loader->anchored)
         loader->anchored[anchor] = extent;
     if (!loader->depth)
         return true;

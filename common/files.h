@@ -4,7 +4,7 @@
 #include "common/error.h"
 #include "common/text.h"
 
-#define AUTO_CLOSE __attribute__((cleanup(close_pointee)))
+#define AUTO_CLOSE __attribute__((cleanup(close_pointee), unused))
 void close_pointee(const int *file); /* a negative one is no file */
 
 /* Each replaces what `text` held. The error is ERROR_ABSENT if the file is not there. */

@@ -53,7 +53,7 @@ static bool try_head(const Buffer *input)
 static bool try_plan_request(const Buffer *input)
 {
     Error error = {0};
-    PlanRequest request;
+    PlanRequest request = {0};
     AUTO_JSON json_t *body = call_object(&(Call){.body = *input},
                                          (const char *const[]){PLAN_REQUEST_KEYS, NULL}, &error);
     if (!explained(body && plan_request_read(body, &request, &error), &error))
