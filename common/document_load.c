@@ -151,6 +151,15 @@ static bool take_opening(Loader *loader, const yaml_event_t *event)
 }
 
 /* A "---" at the end begins a document too, with nothing in it. */
+static bool mark_end(Loader *loader, const yaml_event_t *event)
+{
+    Node *node =
+        yaml_document_get_node(&loader->document->yaml, loader->open[loader->depth].extent.node);
+    if (node)
+        node->end_mark = event->end_mark;
+    return node != NULL;
+}
+
 static bool take_event(Loader *loader, const yaml_event_t *event)
 {
     bool is_later = !loader->depth && document_root(loader->document);
@@ -167,8 +176,8 @@ static bool take_event(Loader *loader, const yaml_event_t *event)
     case YAML_SEQUENCE_END_EVENT:
     case YAML_MAPPING_END_EVENT:
         loader->depth--;
-        return attach(loader, loader->open[loader->depth].extent,
-                      loader->open[loader->depth].anchor);
+        return mark_end(loader, event) && attach(loader, loader->open[loader->depth].extent,
+                                                 loader->open[loader->depth].anchor);
     default:
         return true;
     }
