@@ -132,7 +132,7 @@ static bool take_offset(Parts *parts, const char **at)
 {
     int sign = *(*at)++ == '-' ? -1 : 1;
     size_t digits = strspn(*at, DIGITS);
-    long hours = digits <= 4 ? strtol(*at, NULL, 10) : -1, minutes = 0;
+    long hours = digits && digits <= 4 ? strtol(*at, NULL, 10) : -1, minutes = 0;
     *at += digits;
     if (digits == 4) {
         minutes = hours % 100, hours /= 100;
