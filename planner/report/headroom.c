@@ -24,12 +24,6 @@ static Time first_over(const Study *study, const Pressure *pressure, const doubl
     return END_OF_TIME;
 }
 
-static int by_time(const void *left, const void *right)
-{
-    const Time *a = left, *b = right;
-    return (*a > *b) - (*a < *b);
-}
-
 static Dates speed_dates(const Study *study, const Pressure *pressure, size_t pool)
 {
     AUTO_FREE Time *times = NEW(Time, pressure->line_count);
@@ -37,7 +31,7 @@ static Dates speed_dates(const Study *study, const Pressure *pressure, size_t po
         times[line] = first_over(study, pressure, pressure_loads(pressure, pool, line));
     Time likely = times[0];
     size_t spare = (size_t)(SOON_SHARE * (double)pressure->line_count);
-    qsort(times, pressure->line_count, sizeof *times, by_time);
+    qsort(times, pressure->line_count, sizeof *times, compare_times);
     return (Dates){time_min(times[spare], likely), likely,
                    time_max(times[pressure->line_count - 1 - spare], likely)};
 }
