@@ -7,7 +7,6 @@
 #include "server/api/control.h"
 #include "server/goals.h"
 #include "server/present.h"
-#include "server/store/models.h"
 #include "server/store/waiting.h"
 
 typedef struct {
@@ -25,9 +24,9 @@ typedef struct {
 } Row;
 
 typedef struct {
-    StoredSite stored;
+    const StoredSite *stored;
     World world;
-    Models models;
+    const Models *models;
     RecentSet recent;
     const Recent **of_workload, **of_component; /* by the NameId in `recent` */
     Names pool_names;                           /* the site's, and then those that samples name */
@@ -43,8 +42,8 @@ static void survey_free(Survey *survey)
     free(survey->of_workload);
     free(survey->of_component);
     recent_free(&survey->recent);
-    models_free(&survey->models);
-    stored_site_free(&survey->stored);
+    models_return(&survey->models);
+    site_return(&survey->stored);
 }
 
 static PoolTally *tally_of(Survey *survey, const char *pool)
@@ -59,20 +58,20 @@ static PoolTally *tally_of(Survey *survey, const char *pool)
 static bool survey_load(Db *db, Survey *survey, Error *error)
 {
     RecentSet *set = &survey->recent;
-    survey->world.site = &survey->stored.site;
-    if (!load_site(db, &survey->stored, error) ||
-        !load_models(db, ANY_REVISION, &survey->models, &(bool){0}, error) ||
+    if (!(survey->stored = site_borrow(db, error)) ||
+        !(survey->models = models_borrow(db, error)) ||
         !situation_load(db, &survey->world.situation, error) ||
         !recent_load(db, survey->world.situation.now, set, error))
         return false;
+    survey->world.site = &survey->stored->site;
     recent_merge_hosts(set);
     survey->of_workload = NEW(const Recent *, set->names.count);
     survey->of_component = NEW(const Recent *, set->names.count);
     for (const Recent *recent = set->items; recent < set->items + set->count; recent++)
         (recent->sample.is_component ? survey->of_component
                                      : survey->of_workload)[recent->sample.subject] = recent;
-    for (size_t i = 0; i < survey->stored.site.pool_count; i++)
-        tally_of(survey, survey->stored.site.pools[i].name);
+    for (size_t i = 0; i < survey->stored->site.pool_count; i++)
+        tally_of(survey, survey->stored->site.pools[i].name);
     return true;
 }
 
@@ -127,7 +126,7 @@ static void put_goal(const Workload *workload, const Recent *recent, Row *row)
 static Row workload_row(Survey *survey, const Workload *workload, const Recent *recent)
 {
     Row row = begin_row(survey, workload ? workload->name : name_of(survey, recent), recent);
-    const char *pool = workload ? survey->stored.site.pools[workload->pool].name
+    const char *pool = workload ? survey->stored->site.pools[workload->pool].name
                        : recent->sample.pool == NO_NAME
                            ? NULL
                            : survey->recent.names.text[recent->sample.pool];
@@ -165,7 +164,7 @@ static double busy_from(const ComponentModel *model, const Sample *sample, doubl
 static double busy_of(const Survey *survey, const PoolTally *tally, const Recent *whole,
                       bool is_measured)
 {
-    const ComponentModel *model = models_component(&survey->models, tally->name);
+    const ComponentModel *model = models_component(survey->models, tally->name);
     if (!model || model->basis == BASIS_PRIOR || isnan(whole->sample.iops))
         return NAN;
     if (is_measured)
@@ -173,7 +172,7 @@ static double busy_of(const Survey *survey, const PoolTally *tally, const Recent
     double busy = 0;
     for (size_t i = 0; i < tally->member_count; i++) {
         const Recent *member = tally->members[i];
-        const WorkloadModel *own = models_workload(&survey->models, name_of(survey, member));
+        const WorkloadModel *own = models_workload(survey->models, name_of(survey, member));
         if (recent_is_abreast(member, whole) && member->sample.iops > 0)
             busy +=
                 busy_from(model, &member->sample, own ? workload_load_factor(own, tally->name) : 1,
@@ -238,13 +237,13 @@ static Row pool_row(const Survey *survey, size_t index, const json_t *controls)
     Recent whole = has_sample ? whole_pool(tally, own, &is_measured) : (Recent){0};
     Row row = begin_row(survey, tally->name, has_sample ? &whole : NULL);
     double busy = has_sample ? busy_of(survey, tally, &whole, is_measured) : NAN;
-    bool in_site = index < survey->stored.site.pool_count;
+    bool in_site = index < survey->stored->site.pool_count;
     json_put_figure(row.json, "busy", busy);
     row.urgency[2] = known_or(busy, 0);
     json_object_set_new(row.json, "in_site", json_boolean(in_site));
     count_members(survey, tally, &whole, &row);
     if (in_site)
-        put_site_pool(&survey->stored.site.pools[index], tally, json_array_get(controls, index),
+        put_site_pool(&survey->stored->site.pools[index], tally, json_array_get(controls, index),
                       row.json);
     return row;
 }
@@ -271,7 +270,7 @@ static json_t *worst_first(Row *rows, size_t count)
 
 static json_t *list_workloads(Survey *survey)
 {
-    const Site *site = &survey->stored.site;
+    const Site *site = &survey->stored->site;
     const RecentSet *set = &survey->recent;
     AUTO_FREE Row *rows = NEW(Row, site->workload_count + set->count);
     size_t count = 0;
@@ -301,7 +300,7 @@ json_t *overview_read(Db *db, Error *error)
     AUTO(survey_free) Survey survey = {0};
     AUTO_JSON json_t *controls =
         survey_load(db, &survey, error) ? control_of_pools(db, &survey.world, error) : NULL;
-    json_t *waiting = controls ? waiting_plans(db, &survey.stored.site.automation, error) : NULL;
+    json_t *waiting = controls ? waiting_plans(db, &survey.stored->site.automation, error) : NULL;
     if (!waiting)
         return NULL;
     json_t *workloads = list_workloads(&survey);

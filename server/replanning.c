@@ -6,6 +6,7 @@
 #include "common/units.h"
 #include "server/execute/approval.h"
 #include "server/goals.h"
+#include "server/store/borrow.h"
 #include "server/store/decisions.h"
 #include "server/store/plans.h"
 
@@ -66,20 +67,20 @@ static bool consider(Db *db, const Site *site, int64_t id, const json_t *actions
 static bool decide(Chore *chore, Error *error)
 {
     Db *db = &chore->db;
-    AUTO(stored_site_free) StoredSite stored = {0};
     AUTO_JSON json_t *plans = replans_overview(db, error);
     AUTO_JSON json_t *actions = plans ? actions_overview(db, 0, error) : NULL;
-    if (!actions || !load_site(db, &stored, error))
+    AUTO(site_return) const StoredSite *stored = actions ? site_borrow(db, error) : NULL;
+    if (!stored)
         return false;
-    const Automation *automation = &stored.site.automation;
+    const Automation *automation = &stored->site.automation;
     if (json_get_count(plans, "fresh"))
-        return consider(db, &stored.site, (int64_t)json_get_count(plans, "fresh"), actions, error);
-    if (!stored.id || json_get_flag(plans, "busy"))
+        return consider(db, &stored->site, (int64_t)json_get_count(plans, "fresh"), actions, error);
+    if (!stored->id || json_get_flag(plans, "busy"))
         return true;
     Time period = automation->missed_for ? automation->missed_for : automation->replan_every;
     chore->rest_s = goal_look_every_s(period);
-    return stored.site.start != NO_TIME || json_get_flag(actions, "paused") ||
-           json_get_text(actions, "moving") || ask_if_due(db, &stored.site, plans, error);
+    return stored->site.start != NO_TIME || json_get_flag(actions, "paused") ||
+           json_get_text(actions, "moving") || ask_if_due(db, &stored->site, plans, error);
 }
 
 bool replanning_step(Chore *chore, Error *error)

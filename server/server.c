@@ -1,6 +1,7 @@
 #include "server/server.h"
 
 #include <event2/thread.h>
+#include <malloc.h>
 #include <signal.h>
 
 #include "common/log.h"
@@ -16,6 +17,7 @@
 #include "server/listener.h"
 #include "server/planning.h"
 #include "server/replanning.h"
+#include "server/store/borrow.h"
 #include "server/store/schema.h"
 #include "server/upkeep.h"
 #include "server/webhooks/webhooks.h"
@@ -119,16 +121,25 @@ static void serve(const Listener *listener, const DataFolder *folder, Cluster *c
     upkeep_stop(&upkeep);
     surges_free(&surges);
     controlling_free(&control);
-    executor_free(&executor);
+    borrowed_forget();
     for (size_t i = 0; i < COUNT_OF(events); i++)
         event_free(events[i]);
     event_base_free(loop);
     libevent_global_shutdown();
 }
 
+/* Left to itself, glibc raises both after one large block, and each thread then keeps its peak. */
+static void keep_little_free_memory(void)
+{
+    enum { MOST_BYTES = 2 << 20 };
+    mallopt(M_MMAP_THRESHOLD, MOST_BYTES);
+    mallopt(M_TRIM_THRESHOLD, MOST_BYTES);
+}
+
 bool server_run(const ServerSettings *settings, Error *error)
 {
     signal(SIGPIPE, SIG_IGN);
+    keep_little_free_memory();
     json_object_seed(0); /* before any thread can race to do it */
     Listener listener;
     AUTO(data_folder_close) DataFolder folder = {0};

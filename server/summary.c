@@ -21,14 +21,13 @@ static struct {
 
 static json_t *describe_models(Db *db, Error *error)
 {
-    AUTO(models_free) Models models = {0};
+    AUTO(models_return) const Models *models = models_borrow(db, error);
     bool current;
-    if (!load_models(db, ANY_REVISION, &models, &(bool){0}, error) ||
-        !models_are_current(db, &current, error))
+    if (!models || !models_are_current(db, &current, error))
         return NULL;
     json_int_t counts[BASIS_COUNT] = {0};
-    for (size_t i = 0; i < models.component_count; i++)
-        counts[models.components[i].basis]++;
+    for (size_t i = 0; i < models->component_count; i++)
+        counts[models->components[i].basis]++;
     return json_pack("{s:b, s:I, s:I, s:I}", "current", current, "measured", counts[BASIS_MEASURED],
                      "spec", counts[BASIS_SPEC], "prior", counts[BASIS_PRIOR]);
 }
@@ -107,27 +106,22 @@ static json_t *copy_of_kept(const Situation *situation)
 
 json_t *summary_get(Db *db, Error *error)
 {
-    AUTO(stored_site_free) StoredSite stored = {0};
     Situation situation;
     if (!situation_load(db, &situation, error))
         return NULL;
     json_t *summary = copy_of_kept(&situation);
-    return summary || !load_site(db, &stored, error) ? summary
-                                                     : sum_up(db, &stored, situation.now, error);
+    AUTO(site_return) const StoredSite *stored = summary ? NULL : site_borrow(db, error);
+    return stored ? sum_up(db, stored, situation.now, error) : summary;
 }
 
-bool summary_refresh(Db *db, StoredSite *stored, Error *error)
+bool summary_refresh(Db *db, Error *error)
 {
     Situation situation;
-    if (!situation_load(db, &situation, error))
+    AUTO(site_return)
+    const StoredSite *stored =
+        situation_load(db, &situation, error) ? site_borrow(db, error) : NULL;
+    if (!stored)
         return false;
-    if (!site_is_current(stored, &situation)) {
-        stored_site_free(stored);
-        if (!load_site(db, stored, error)) {
-            stored_site_free(stored);
-            return false;
-        }
-    }
     bool is_large = stored->site.workload_count > LARGE_SITE;
     json_t *summary = is_large ? sum_up(db, stored, situation.now, error) : NULL;
     keep(summary, &situation);

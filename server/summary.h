@@ -5,13 +5,12 @@
  */
 #pragma once
 
-#include "server/store/inputs.h"
+#include "server/store/db.h"
 
 #define SUMMARY_EVERY_S 5.0
 
 /* {as_of, site, samples, models, execution, control, notes}, to change at will. NULL on error. */
 json_t *summary_get(Db *db, Error *error);
 
-/* `stored` starts as {0}, and is kept between calls. */
-bool summary_refresh(Db *db, StoredSite *stored, Error *error);
+bool summary_refresh(Db *db, Error *error);
 void summary_forget(void);

@@ -39,24 +39,22 @@ static bool rolling_step(Chore *chore, Error *error)
 
 static bool summing_step(Chore *chore, Error *error)
 {
-    Upkeep *upkeep = chore->context;
     chore->rest_s = SUMMARY_EVERY_S;
     malloc_trim(0); /* or each thread would hold on to the most that it has ever used */
-    return summary_refresh(&chore->db, &upkeep->site, error);
+    return summary_refresh(&chore->db, error);
 }
 
 void upkeep_start(Upkeep *upkeep, const char *conninfo)
 {
     *upkeep = (Upkeep){0};
     chore_start(&upkeep->rolling, rolling_step, conninfo, upkeep);
-    chore_start(&upkeep->summing, summing_step, conninfo, upkeep);
+    chore_start(&upkeep->summing, summing_step, conninfo, NULL);
 }
 
 void upkeep_stop(Upkeep *upkeep)
 {
     chore_stop(&upkeep->summing);
     chore_stop(&upkeep->rolling);
-    stored_site_free(&upkeep->site);
     summary_forget();
     parsed_reports_forget();
 }

@@ -19,8 +19,8 @@ static double highest_rate(const Problem *problem, const Tenant *tenant, double 
             (tenant_may_enter(tenant, hardware) &&
              tenant->bytes <= hardware->capacity_bytes * 1.001 &&
              (h < site->pool_count || site->catalog[h - site->pool_count].cost <= most_price)))
-            iops =
-                fmax(iops, (curve_ceiling(&hardware->curve, latency_s) + 1e-6) / tenant->cost_s[h]);
+            iops = fmax(iops, (curve_ceiling(&hardware->curve, latency_s) + 1e-6) /
+                                  tenant_cost(problem, tenant, h));
     }
     return iops;
 }

@@ -60,9 +60,7 @@ void district_make(const Problem *whole, const Indices *pools, District *distric
         Tenant *tenant = &problem->tenants[t];
         *tenant = *from;
         tenant->workload = &site->workloads[t];
-        tenant->cost_s = NEW(double, problem->hardware_count);
-        for (size_t h = 0; h < problem->hardware_count; h++)
-            tenant->cost_s[h] = from->cost_s[h < pools->count ? pools->items[h] : h + skipped];
+        tenant->costs_s = tenant_table_costs(problem, tenant);
     }
     problem_list_residents(problem);
 }
@@ -72,7 +70,7 @@ void district_free(District *district)
     Site *site = &district->site;
     Problem *problem = &district->problem;
     for (size_t t = 0; t < problem->tenant_count; t++) {
-        free(problem->tenants[t].cost_s);
+        free(problem->tenants[t].costs_s);
         free(site->workloads[t].apart_from.items);
         free(site->workloads[t].together.items);
     }

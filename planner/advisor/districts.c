@@ -58,10 +58,11 @@ static void measure_pool(const Problem *problem, size_t pool, double *load, doub
     size_t stride = problem->tenant_count / USUAL_TENANTS + 1;
     double cost_s = 0, busy = 0;
     for (size_t t = 0; t < problem->tenant_count; t += stride)
-        cost_s += problem->tenants[t].cost_s[pool];
+        cost_s += tenant_cost(problem, &problem->tenants[t], pool);
     for (size_t i = 0; i < problem->residents[pool].count; i++) {
         const Tenant *tenant = &problem->tenants[problem->residents[pool].items[i]];
-        busy += (tenant->mean_iops + tenant->likely_peak_iops) / 2 * tenant->cost_s[pool];
+        busy +=
+            (tenant->mean_iops + tenant->likely_peak_iops) / 2 * tenant_cost(problem, tenant, pool);
     }
     *speed = cost_s > 0 ? 1 / cost_s : 0;
     *load = busy * *speed;

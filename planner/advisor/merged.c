@@ -26,7 +26,7 @@ static double weight_of(const Merged *merged, const Tenant *tenant)
     for (size_t h = 0; h < component_hardware(problem, 0); h++) {
         double cap = curve_ceiling(&problem->hardware[h].curve, latency_s) + 1e-6;
         if (merged->speeds[h] > 0 && cap > 0)
-            weight = fmin(weight, merged->speeds[h] * tenant->cost_s[h] / cap);
+            weight = fmin(weight, merged->speeds[h] * tenant_cost(problem, tenant, h) / cap);
     }
     return weight;
 }
@@ -37,7 +37,8 @@ static void find_speeds(Merged *merged)
     size_t owned = problem->site->pool_count, count = component_hardware(problem, 0);
     for (size_t t = 0; t < problem->tenant_count; t++)
         for (size_t h = 0; h < count; h++)
-            merged->speeds[h] += problem->tenants[t].cost_s[h] / (double)problem->tenant_count;
+            merged->speeds[h] +=
+                tenant_cost(problem, &problem->tenants[t], h) / (double)problem->tenant_count;
     for (size_t h = 0; h < count; h++) {
         bool counts = h < owned ? problem->hardware[h].judged
                                 : rules_allow_purchase(&(Schedule){.problem = problem}, h - owned);

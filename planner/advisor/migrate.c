@@ -67,7 +67,8 @@ static double mean_busy(const Schedule *schedule, size_t pool)
     for (const Stay *stay = stays.items; stay < stays.items + stays.count; stay++) {
         const Tenant *tenant = &schedule->problem->tenants[stay->tenant];
         if (stay->leaves == END_OF_TIME)
-            busy += tenant->mean_iops * tenant->cost_s[pool_hardware_index(schedule, pool)];
+            busy += tenant->mean_iops *
+                    tenant_cost(schedule->problem, tenant, pool_hardware_index(schedule, pool));
     }
     return busy;
 }

@@ -10,6 +10,7 @@
 #include "planner/forecast/space.h"
 
 #define ANY_SURGE_IOPS 1e8
+enum { MOST_TABLED_COSTS = 1 << 20 };
 
 /* Stands in for hardware that nothing is known of. */
 static const Curve no_delay = {.queue_s = 1e-15};
@@ -94,7 +95,7 @@ static void find_couplings(Problem *problem)
 static Tiers tiers_of(const Tenant *tenant, double margin, double peak_iops)
 {
     return tiers_build(tenant->workload,
-                       &(WorthContext){margin, tenant->request_bytes, tenant->promised_iops,
+                       &(WorthContext){margin, tenant->model.io.size_bytes, tenant->promised_iops,
                                        tenant->mean_iops, tenant->likely_peak_iops, peak_iops,
                                        tenant->tail_ratio});
 }
@@ -109,17 +110,29 @@ static void find_space(const Problem *problem, SampleRun history, Tenant *tenant
     tenant->growth = known_or(workload->growth_bytes_per_second, trend.bytes_per_second);
 }
 
+double tenant_reckon_cost(const Problem *problem, const Tenant *tenant, size_t hardware)
+{
+    const Hardware *own = &problem->hardware[hardware];
+    bool owned = hardware < problem->site->pool_count || hardware >= component_hardware(problem, 0);
+    return curve_cost(&own->curve, &tenant->model.io) *
+           (owned ? workload_load_factor(&tenant->model, own->name) : 1);
+}
+
+double *tenant_table_costs(const Problem *problem, const Tenant *tenant)
+{
+    if (problem->tenant_count * problem->hardware_count > MOST_TABLED_COSTS)
+        return NULL;
+    double *costs_s = NEW(double, problem->hardware_count);
+    for (size_t h = 0; h < problem->hardware_count; h++)
+        costs_s[h] = tenant_reckon_cost(problem, tenant, h);
+    return costs_s;
+}
+
 static void describe_tenant(const Problem *problem, const WorkloadModel *model, Tenant *tenant)
 {
     const Workload *workload = tenant->workload;
-    size_t first_item = problem->site->pool_count, first_component = component_hardware(problem, 0);
-    tenant->cost_s = NEW(double, problem->hardware_count);
-    for (size_t h = 0; h < problem->hardware_count; h++) {
-        const Hardware *hardware = &problem->hardware[h];
-        bool owned = h < first_item || h >= first_component;
-        tenant->cost_s[h] = curve_cost(&hardware->curve, &model->io) *
-                            (owned ? workload_load_factor(model, hardware->name) : 1);
-    }
+    tenant->model = workload_model_copy(model);
+    tenant->costs_s = tenant_table_costs(problem, tenant);
     /* Neither the limit nor the rate that comes of it is below min_iops; and 0 is no limit. */
     double min_iops = fmax(known_or(workload->min_iops, tenant->promised_iops / 10), 1);
     tenant->throttle_achieved = model->throttle_achieved;
@@ -127,7 +140,6 @@ static void describe_tenant(const Problem *problem, const WorkloadModel *model, 
 
     tenant->reserve = workload->time_share.reserve;
     tenant->movable = !workload->pinned && workload->size_bytes > 0;
-    tenant->request_bytes = model->io.size_bytes;
     tenant->tiers = tiers_of(tenant, problem->site->margin, tenant->peak_iops);
 }
 
@@ -183,6 +195,7 @@ static void sum_up(Problem *problem)
 
 typedef struct {
     Problem *problem;
+    size_t first;
     const SampleSet *history;
     const Models *models;
 } Intake;
@@ -192,6 +205,7 @@ static void take_tenant(void *context, size_t index, const Progress *progress)
     (void)progress;
     const Intake *intake = context;
     Problem *problem = intake->problem;
+    index += intake->first;
     Tenant *tenant = &problem->tenants[index];
     const Workload *workload = tenant->workload = &problem->site->workloads[index];
     SampleRun run = samples_of(intake->history, workload->name, false);
@@ -222,9 +236,8 @@ Span problem_window(const Site *site, const PlanRequest *request)
     return (Span){start, start + length};
 }
 
-static bool take_site(const Site *site, const SampleSet *history, const Models *models,
-                      const PlanRequest *request, const Progress *progress, Problem *problem,
-                      Error *error)
+bool problem_begin(const Site *site, const Models *models, const PlanRequest *request,
+                   Problem *problem, Error *error)
 {
     *problem = (Problem){.site = site,
                          .request = *request,
@@ -240,11 +253,17 @@ static bool take_site(const Site *site, const SampleSet *history, const Models *
     demand_choose_slots(problem);
     openings_list(problem);
     list_hardware(problem, models);
-    return parallel_run(take_tenant, &(Intake){problem, history, models}, site->workload_count,
+    return true;
+}
+
+bool problem_take(Problem *problem, size_t first, size_t count, const SampleSet *history,
+                  const Models *models, const Progress *progress, Error *error)
+{
+    return parallel_run(take_tenant, &(Intake){problem, first, history, models}, count,
                         (Stint){"forecasting", 0, 1}, progress, error);
 }
 
-static bool finish(Problem *problem, Error *error)
+bool problem_finish(Problem *problem, Error *error)
 {
     find_couplings(problem);
     problem_list_residents(problem);
@@ -257,25 +276,28 @@ bool problem_build(const Site *site, const SampleSet *history, const Models *mod
                    const PlanRequest *request, const Progress *progress, Problem *problem,
                    Error *error)
 {
-    if (!take_site(site, history, models, request, progress, problem, error))
+    if (!problem_begin(site, models, request, problem, error) ||
+        !problem_take(problem, 0, site->workload_count, history, models, progress, error))
         return false;
     replay_short_histories(problem, history);
-    return finish(problem, error);
+    return problem_finish(problem, error);
 }
 
 bool problem_build_usual(const Site *site, const SampleSet *history, const Models *models,
                          const PlanRequest *request, const Progress *progress, Problem *problem,
                          Error *error)
 {
-    return take_site(site, history, models, request, progress, problem, error) &&
-           finish(problem, error);
+    return problem_begin(site, models, request, problem, error) &&
+           problem_take(problem, 0, site->workload_count, history, models, progress, error) &&
+           problem_finish(problem, error);
 }
 
 void problem_free(Problem *problem)
 {
     for (size_t t = 0; t < problem->tenant_count; t++) {
         tiers_free(&problem->tenants[t].tiers);
-        free(problem->tenants[t].cost_s);
+        workload_model_free(&problem->tenants[t].model);
+        free(problem->tenants[t].costs_s);
         free(problem->tenants[t].demand);
     }
     for (size_t pool = 0; problem->residents && pool < problem->site->pool_count; pool++)

@@ -29,7 +29,9 @@ typedef struct {
 typedef struct {
     const Workload *workload;
     Tiers tiers;
-    double *cost_s; /* by hardware: the seconds of its time for each request issued */
+    WorkloadModel model; /* its `io` and its load factors */
+    double
+        *costs_s;   /* by hardware, or NULL where such tables would be too large; see tenant_cost */
     double *demand; /* see tenant_demand */
     double mean_iops, promised_iops;
     double likely_peak_iops, peak_iops; /* on line 0, and on any line */
@@ -37,9 +39,8 @@ typedef struct {
     double throttle_achieved;           /* the rate that comes of a limit of 1 */
     double bytes;                       /* at the start; 0 if unknown */
     double used_bytes, growth; /* at the start, and more in each second; see tenant_bytes */
-    double request_bytes;
-    double reserve;    /* of its pool's time */
-    double tail_ratio; /* see tail_ratio_of */
+    double reserve;            /* of its pool's time */
+    double tail_ratio;         /* see tail_ratio_of */
     bool movable;
     /* Of its forecast. Declared demand counts as enough history, with no error. */
     HistoryGrade grade;
@@ -81,6 +82,15 @@ bool problem_build(const Site *site, const SampleSet *history, const Models *mod
 bool problem_build_usual(const Site *site, const SampleSet *history, const Models *models,
                          const PlanRequest *request, const Progress *progress, Problem *problem,
                          Error *error);
+/*
+ * The same in steps, for a caller that holds only some workloads' history at a time. Each of the
+ * site's workloads is to be taken once.
+ */
+bool problem_begin(const Site *site, const Models *models, const PlanRequest *request,
+                   Problem *problem, Error *error);
+bool problem_take(Problem *problem, size_t first, size_t count, const SampleSet *history,
+                  const Models *models, const Progress *progress, Error *error);
+bool problem_finish(Problem *problem, Error *error);
 void problem_free(Problem *problem);
 Span problem_window(const Site *site, const PlanRequest *request);
 /* Sets `residents` and `max_utility` from the tenants. */
@@ -93,6 +103,16 @@ static inline double tenant_bytes(const Problem *problem, const Tenant *tenant, 
     double seconds = (double)(time_min(time, problem->window.end) - problem->window.start);
     double grown = tenant->used_bytes + tenant->growth * seconds;
     return grown > tenant->bytes ? grown : tenant->bytes;
+}
+
+double tenant_reckon_cost(const Problem *problem, const Tenant *tenant, size_t hardware);
+double *tenant_table_costs(const Problem *problem, const Tenant *tenant); /* for its `costs_s` */
+
+/* The seconds of the hardware's time for each request that the tenant issues. */
+static inline double tenant_cost(const Problem *problem, const Tenant *tenant, size_t hardware)
+{
+    return tenant->costs_s ? tenant->costs_s[hardware]
+                           : tenant_reckon_cost(problem, tenant, hardware);
 }
 
 static inline bool tenant_moves_alone(const Tenant *tenant)

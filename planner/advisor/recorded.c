@@ -88,7 +88,7 @@ static void read_demand(Recording *recording, size_t index)
             iops = fmax(iops, fmin(iops * latency_s / quickest_s, unhindered));
         rates_of(recording, index)[at] = iops;
         Moment *moment = &recording->moments[at];
-        moment->busy += iops * tenant->cost_s[recording->pool];
+        moment->busy += iops * tenant_cost(recording->problem, tenant, recording->pool);
         if (isfinite(goal_s) && latency_s <= goal_s) {
             moment->met = true;
             recording->slowest_met_s = fmax(recording->slowest_met_s, latency_s);
@@ -162,7 +162,7 @@ static void write_demands(const Recording *recording)
     double busy = 0;
     for (size_t i = 0; i < recording->count; i++) {
         rates[i] = busiest_iops(recording, i, top);
-        busy += rates[i] * recording->tenants[i]->cost_s[recording->pool];
+        busy += rates[i] * tenant_cost(recording->problem, recording->tenants[i], recording->pool);
     }
     double share = !top->missed && busy > top->busy ? top->busy / busy : 1;
     for (size_t i = 0; i < recording->count; i++)

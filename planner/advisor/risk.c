@@ -17,7 +17,8 @@ double site_utilisation(const Problem *problem, Time time)
     double busy = 0;
     for (size_t t = 0; t < problem->tenant_count; t++) {
         const Tenant *tenant = &problem->tenants[t];
-        busy += tenant_demand(problem, tenant, slot, 0) * tenant->cost_s[tenant->workload->pool];
+        busy += tenant_demand(problem, tenant, slot, 0) *
+                tenant_cost(problem, tenant, tenant->workload->pool);
     }
     return fmin(busy / (double)problem->site->pool_count, 1);
 }

@@ -74,7 +74,8 @@ void scene_add_member(Scene *scene, size_t station, size_t pool, size_t tenant)
     member->pool = pool;
     member->stop_count = find_stops(scene, station, &member->tenant->workload->path, member->stops);
     for (size_t i = 0; i < member->stop_count; i++)
-        member->cost_s[i] = member->tenant->cost_s[scene->stations[member->stops[i]].index];
+        member->cost_s[i] =
+            tenant_cost(scene->problem, member->tenant, scene->stations[member->stops[i]].index);
     scene->key += scramble(((uint64_t)tenant + 1) << 40 | (uint64_t)pool << 20 |
                            scene->stations[station].index);
 }

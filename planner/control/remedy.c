@@ -7,6 +7,8 @@
 
 /* Only the heaviest few are tried, and the few with the tightest goals. */
 enum { TRIED_OF_EACH = 4, SPEEDS_TRIED = 4 };
+/* A surge keeps an account for each remedy, so in a large site only some pools are tried. */
+enum { POOLS_TRIED = 16 };
 
 typedef enum { BEFORE, COPYING, AFTER } Stage;
 
@@ -79,8 +81,9 @@ static void add_best(const Moment *moment, bool by_goal, Indices *chosen)
     for (size_t i = 0; i < residents->count; i++) {
         size_t index = residents->items[i];
         const Tenant *tenant = &problem->tenants[index];
-        double score = by_goal ? 1 / tenant->workload->goal_s
-                               : moment_demand(moment, index) * tenant->cost_s[moment->pool];
+        double score =
+            by_goal ? 1 / tenant->workload->goal_s
+                    : moment_demand(moment, index) * tenant_cost(problem, tenant, moment->pool);
         if (tenant_moves_alone(tenant) && score > best_score && !indices_have(chosen, index)) {
             best = index;
             best_score = score;
@@ -104,18 +107,75 @@ static bool is_allowed(const Moment *moment, const Remedy *remedy)
                                   remedy->hardware) != END_OF_TIME;
 }
 
+typedef struct {
+    size_t pool;
+    double score;
+} Ranked;
+
+static int by_rising_score(const void *left, const void *right)
+{
+    const Ranked *a = left, *b = right;
+    return a->score != b->score ? (a->score > b->score) - (a->score < b->score)
+                                : (a->pool > b->pool) - (a->pool < b->pool);
+}
+
+/* By the forecast, so that the same pools are tried from one moment to the next. */
+static double *usual_loads(const Problem *problem)
+{
+    double *busy = NEW(double, problem->site->pool_count);
+    for (const Tenant *tenant = problem->tenants; tenant < problem->tenants + problem->tenant_count;
+         tenant++)
+        busy[tenant->workload->pool] +=
+            tenant->mean_iops * tenant_cost(problem, tenant, tenant->workload->pool);
+    return busy;
+}
+
+/* Fills `targets` up to `most` with the pools that would be the quickest, or else the emptiest. */
+static void add_pools(const Moment *moment, size_t tenant, const double *loads, bool by_latency,
+                      size_t most, Indices *targets)
+{
+    const Problem *problem = moment->problem;
+    size_t count = problem->site->pool_count;
+    AUTO_FREE Ranked *ranked = NEW(Ranked, count);
+    for (size_t pool = 0; pool < count; pool++) {
+        double busy = loads[pool] + moment_demand(moment, tenant) *
+                                        tenant_cost(problem, &problem->tenants[tenant], pool);
+        const Curve *curve = &problem->hardware[pool].curve;
+        ranked[pool] = (Ranked){pool, by_latency ? curve_overload_latency(curve, busy) : busy};
+    }
+    qsort(ranked, count, sizeof *ranked, by_rising_score);
+    for (const Ranked *next = ranked; next < ranked + count && targets->count < most; next++)
+        if (is_allowed(moment, &(Remedy){.tenant = tenant, .hardware = next->pool}))
+            indices_add_once(targets, next->pool);
+}
+
+static Indices targets_for(const Moment *moment, size_t tenant, const double *loads)
+{
+    const Problem *problem = moment->problem;
+    Indices targets = {0};
+    add_pools(moment, tenant, loads, true, POOLS_TRIED / 2, &targets);
+    add_pools(moment, tenant, loads, false, POOLS_TRIED, &targets);
+    for (size_t item = problem->site->pool_count; item < component_hardware(problem, 0); item++)
+        if (is_allowed(moment, &(Remedy){.tenant = tenant, .hardware = item}))
+            PUSH(targets.items, targets.count, item);
+    return targets;
+}
+
 Remedy *remedies_find(const Moment *moment, size_t *count)
 {
-    Indices tenants = {0};
+    Indices tenants = {0}, targets[2 * TRIED_OF_EACH];
+    AUTO_FREE double *loads = usual_loads(moment->problem);
     Remedy *remedies = NULL;
     *count = 0;
     for (int i = 0; i < 2 * TRIED_OF_EACH; i++)
         add_best(moment, i % 2, &tenants);
+    for (size_t i = 0; i < tenants.count; i++)
+        targets[i] = targets_for(moment, tenants.items[i], loads);
     for (size_t to = 0; to < component_hardware(moment->problem, 0); to++) {
         double before = NAN;
         for (size_t i = 0; i < tenants.count; i++) {
             Remedy remedy = {.tenant = tenants.items[i], .hardware = to};
-            if (!is_allowed(moment, &remedy))
+            if (!indices_have(&targets[i], to))
                 continue;
             before = isnan(before) ? loss_at(moment, &remedy, BEFORE) : before;
             remedy.gain = before - loss_at(moment, &remedy, AFTER);
@@ -123,6 +183,8 @@ Remedy *remedies_find(const Moment *moment, size_t *count)
                 PUSH(remedies, *count, remedy);
         }
     }
+    for (size_t i = 0; i < tenants.count; i++)
+        free(targets[i].items);
     free(tenants.items);
     return remedies;
 }

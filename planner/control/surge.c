@@ -30,7 +30,7 @@ static size_t find_departure(const Moment *moment)
         const Tenant *tenant = &moment->problem->tenants[residents->items[i]];
         double demand = moment->served[residents->items[i]].demand;
         double forecast = highest_forecast(moment, tenant);
-        double excess = (demand - forecast) * tenant->cost_s[moment->pool];
+        double excess = (demand - forecast) * tenant_cost(moment->problem, tenant, moment->pool);
         if (!(demand > DEPARTURE * forecast))
             continue;
         total += excess;

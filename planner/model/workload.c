@@ -128,6 +128,16 @@ double workload_load_factor(const WorkloadModel *model, const char *component)
     return 1;
 }
 
+WorkloadModel workload_model_copy(const WorkloadModel *model)
+{
+    WorkloadModel copy = *model;
+    copy.name = copy_text(model->name);
+    copy.factors = copy_items(model->factors, model->factor_count, sizeof *model->factors);
+    for (size_t i = 0; i < model->factor_count; i++)
+        copy.factors[i].component = copy_text(model->factors[i].component);
+    return copy;
+}
+
 void workload_model_free(WorkloadModel *model)
 {
     for (size_t i = 0; i < model->factor_count; i++)

@@ -27,6 +27,7 @@ extern const IoMix default_io_mix;
 
 /* `declared` may be NULL. The load factors come later, from each component's timeline. */
 WorkloadModel workload_learn(const char *name, const IoMix *declared, SampleRun samples);
+WorkloadModel workload_model_copy(const WorkloadModel *model);
 void workload_model_free(WorkloadModel *model);
 
 /* Requests that reach a pool or component for each one issued; 1 unless measured otherwise. */

@@ -231,6 +231,7 @@ const Report actions_report = {
                                 {"observed_loss", NULL, CELL_NUMBER, false},
                                 {0}},
     .subject = OF_PLANS,
+    .needs_plans = true,
     .usual_length = 90 * DAY,
     .needs_demand = true,
     .write = write_actions,

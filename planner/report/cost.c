@@ -132,6 +132,7 @@ const Report cost_report = {
                                 {"coverage", NULL, CELL_SHARE, false},
                                 {0}},
     .subject = OF_SAMPLES,
+    .needs_plans = true,
     .usual_length = 30 * DAY,
     .needs_demand = true,
     .write = write_cost,

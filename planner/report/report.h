@@ -34,6 +34,7 @@ typedef struct {
     ReportSubject subject;
     Time usual_length;
     bool needs_demand; /* it reads `Study.problem`, so the site's models and forecasts are made */
+    bool needs_plans;  /* it reads `Evidence.plans` */
     bool (*write)(Study *study, Error *error);
 } Report;
 

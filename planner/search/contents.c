@@ -47,7 +47,7 @@ void contents_add_claims(Contents *contents, const Board *board, size_t hardware
     for (size_t i = 0; from < to && i < tenants->count; i++) {
         const Tenant *tenant = &board->problem->tenants[tenants->items[i]];
         const Outline *outline = &board->outlines[tenants->items[i]];
-        double cost_s = tenant->cost_s[hardware];
+        double cost_s = tenant_cost(board->problem, tenant, hardware);
         Claim claim = {.demand = &grid->demand[tenants->items[i] * (size_t)grid->block_count],
                        .cost = narrowed(cost_s),
                        .floor = narrowed(tenant->least_limit * tenant->throttle_achieved * cost_s),

@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 #include "server/store/agents.h"
+#include "server/store/borrow.h"
 
 enum { LONGEST_WHY = 1000 };
 
@@ -76,13 +77,15 @@ bool access_note_requester(const Call *call, Error *error)
 
 bool access_check_second_person(Call *call, Error *error)
 {
-    AUTO(stored_site_free) StoredSite stored = {0};
     AUTO_ROWS PGresult *own =
         DB_QUERY(call->db, error, "SELECT FROM plans WHERE id = $1 AND requested_by = $2",
                  integer_text(call->id).text, person_of(call));
-    if (!own || (PQntuples(own) && !load_written_site(call->db, &stored, error)))
+    if (!own || !PQntuples(own))
+        return own != NULL;
+    AUTO(site_return) const StoredSite *stored = site_borrow(call->db, error);
+    if (!stored)
         return false;
-    if (!stored.site.automation.second_person)
+    if (!stored->site.automation.second_person)
         return true;
     call->status = 403;
     error_set(

@@ -156,3 +156,15 @@ bool query_read(const char *text, json_t *query)
     evhttp_clear_headers(&pairs);
     return readable;
 }
+
+bool call_has_site(Call *call, const char *purpose, Error *error)
+{
+    Situation situation;
+    if (!situation_load(call->db, &situation, error))
+        return false;
+    if (situation.site)
+        return true;
+    call->status = 409;
+    error_set(error, ERROR_BAD_INPUT, "the server has no site to %s", purpose);
+    return hint(error, "give it one with \"headroom apply SITE\"");
+}

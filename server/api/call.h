@@ -71,6 +71,8 @@ void call_header(Call *call, const char *name, const char *value);
 /* The reply of a handler that gives text of this type. It empties `text`. */
 json_t *call_text(Call *call, const char *content_type, Buffer *text);
 
+/* Refuses the call if not. `purpose` is such as "plan for". */
+bool call_has_site(Call *call, const char *purpose, Error *error);
 /* Opens a transaction for what the executor goes by. Its commit lets the executor act at once. */
 bool call_begin(Call *call, Error *error);
 bool call_commit(Call *call, Error *error);

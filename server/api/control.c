@@ -49,41 +49,62 @@ json_t *control_of_pools(Db *db, const World *world, Error *error)
     return pools;
 }
 
+typedef struct {
+    World world;
+    json_t **alerts; /* by pool */
+    json_int_t held;
+} Tally;
+
+static void count_verdict(void *context, const char *name, const json_t *verdict)
+{
+    Tally *tally = context;
+    NameId pool = names_find(&tally->world.site->pool_names, name);
+    if (pool == NO_NAME)
+        return;
+    ControlSettings settings = world_control(&tally->world, pool);
+    if (!verdict_is_of(verdict, &settings))
+        return;
+    tally->alerts[pool] = json_incref(json_object_get(verdict, "alerts"));
+    const json_t *entry;
+    json_object_foreach (json_object_get(verdict, "workloads"), name, entry)
+        tally->held += settings.controller != CONTROLLER_NONE && settings.mode != CONTROL_WATCH &&
+                       *hold_phrase(entry).text;
+}
+
 json_t *control_summary(Db *db, const Site *site, Error *error)
 {
-    World world = {.site = site};
-    AUTO_JSON json_t *pools =
-        situation_load(db, &world.situation, error) ? control_of_pools(db, &world, error) : NULL;
-    if (!pools)
-        return NULL;
-    json_int_t acting = 0, watching = 0, held = 0, surges = 0;
-    json_t *alerts = json_array(), *pool, *entry;
-    const char *name;
-    size_t index;
-    json_array_foreach (pools, index, pool) {
-        ControlSettings settings = world_control(&world, index);
-        bool runs = settings.controller != CONTROLLER_NONE,
-             acts = runs && settings.mode != CONTROL_WATCH;
-        acting += acts;
-        watching += runs && !acts;
-        surges += json_object_get(pool, "surge") != NULL;
-        json_array_extend(alerts, json_object_get(pool, "alerts"));
-        json_object_foreach (json_object_get(pool, "workloads"), name, entry)
-            held += acts && json_get_text(entry, "held_to");
+    AUTO_FREE json_t **by_pool = NEW(json_t *, site->pool_count);
+    Tally tally = {.world.site = site, .alerts = by_pool};
+    AUTO_JSON json_t *rows = situation_load(db, &tally.world.situation, error) &&
+                                     verdicts_each(db, count_verdict, &tally, error)
+                                 ? surges_load(db, error)
+                                 : NULL;
+    json_int_t acting = 0, watching = 0, surges = 0;
+    AUTO_JSON json_t *alerts = json_array();
+    for (size_t pool = 0; pool < site->pool_count; pool++) {
+        ControlSettings settings = world_control(&tally.world, pool);
+        bool runs = settings.controller != CONTROLLER_NONE;
+        acting += runs && settings.mode != CONTROL_WATCH;
+        watching += runs && settings.mode == CONTROL_WATCH;
+        surges += json_object_get(rows, site->pools[pool].name) != NULL;
+        json_array_extend(alerts, by_pool[pool]);
+        json_decref(by_pool[pool]);
     }
-    return json_pack("{s:I, s:I, s:I, s:I, s:o}", "acting", acting, "watching", watching, "held",
-                     held, "surges", surges, "alerts", alerts);
+    return rows ? json_pack("{s:I, s:I, s:I, s:I, s:O}", "acting", acting, "watching", watching,
+                            "held", tally.held, "surges", surges, "alerts", alerts)
+                : NULL;
 }
 
 json_t *get_control(Call *call, Error *error)
 {
-    AUTO(stored_site_free) StoredSite stored = {0};
-    World world = {.site = &stored.site};
+    AUTO(site_return) const StoredSite *stored = NULL;
+    World world = {0};
     int64_t last = EVENTS_SHOWN;
     if (!check_keys(call->query, (const char *const[]){"last", NULL}, error) ||
-        !query_count(call, "last", &last, error) || !load_site(call->db, &stored, error) ||
+        !query_count(call, "last", &last, error) || !(stored = site_borrow(call->db, error)) ||
         !situation_load(call->db, &world.situation, error))
         return NULL;
+    world.site = &stored->site;
     AUTO_JSON json_t *pools = control_of_pools(call->db, &world, error);
     json_t *events = pools ? events_list(call->db, NULL, last, error) : NULL;
     return events ? json_pack("{s:b, s:O, s:o}", "paused", world.situation.paused, "pools", pools,

@@ -10,6 +10,7 @@
 #include "server/api/scope.h"
 #include "server/api/transfer.h"
 #include "server/store/actions.h"
+#include "server/store/borrow.h"
 #include "server/store/imports.h"
 #include "server/store/layout.h"
 
@@ -76,15 +77,15 @@ static bool store_parts(const Call *call, Upload *upload, Error *error)
 
 static bool upload_store(const Call *call, Upload *upload, Error *error)
 {
-    AUTO(stored_site_free) StoredSite stored = {0};
+    AUTO(site_return) const StoredSite *stored = NULL;
     if (!(upload->parts ? store_parts(call, upload, error) : store_read(call, upload, error)) ||
         (upload->stored && !audit_add(call->db, call->actor, 0, error, "imported %zu sample%s",
                                       upload->stored, plural(upload->stored))) ||
-        !load_site(call->db, &stored, error))
+        !(stored = site_borrow(call->db, error)))
         return false;
     AUTO_JSON json_t *summary = load_sample_summary(call->db, error);
-    if (summary && stored.id)
-        note_strangers(&stored.site, summary, &upload->notes);
+    if (summary && stored->id)
+        note_strangers(&stored->site, summary, &upload->notes);
     return summary != NULL;
 }
 
@@ -213,11 +214,12 @@ json_t *apply_with_import(Call *call, Error *error)
 
 json_t *get_site(Call *call, Error *error)
 {
-    AUTO(stored_site_free) StoredSite stored = {0};
-    if (!load_site(call->db, &stored, error))
+    AUTO(site_return) const StoredSite *stored = site_borrow(call->db, error);
+    if (!stored)
         return NULL;
-    if (stored.id)
-        return json_pack("{s:s, s:o}", "site", stored.source, "applied", json_time(stored.applied));
+    if (stored->id)
+        return json_pack("{s:s, s:o}", "site", stored->source, "applied",
+                         json_time(stored->applied));
     call->status = 404;
     error_set(error, ERROR_BAD_INPUT, "the server has no site");
     return NULL;

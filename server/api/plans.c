@@ -56,22 +56,11 @@ json_t *get_course(Call *call, Error *error)
     return plan ? plans_course(call->db, call->id, error) : NULL;
 }
 
-static bool has_site(Call *call, Error *error)
-{
-    Situation situation;
-    if (!situation_load(call->db, &situation, error))
-        return false;
-    if (situation.site)
-        return true;
-    call->status = 409;
-    error_set(error, ERROR_BAD_INPUT, "the server has no site to plan for");
-    return hint(error, "give it one with \"headroom apply SITE\"");
-}
-
 static bool lay_groundwork(Call *call, const json_t *body, Groundwork *groundwork, Error *error)
 {
     PlanRequest request;
-    return body && plan_request_read(body, &request, error) && has_site(call, error) &&
+    return body && plan_request_read(body, &request, error) &&
+           call_has_site(call, "plan for", error) &&
            groundwork_lay(call->db, &request, call->progress, groundwork, error);
 }
 
@@ -104,7 +93,8 @@ json_t *post_plan(Call *call, Error *error)
     AUTO_JSON json_t *body =
         call_object(call, (const char *const[]){PLAN_REQUEST_KEYS, NULL}, error);
     PlanRequest request;
-    if (!body || !plan_request_read(body, &request, error) || !has_site(call, error))
+    if (!body || !plan_request_read(body, &request, error) ||
+        !call_has_site(call, "plan for", error))
         return NULL;
     call->id = db_run(call->db, "BEGIN", error) ? plans_add(call->db, &request, error) : 0;
     bool added = call->id && access_note_requester(call, error) &&

@@ -6,6 +6,7 @@
 #include "server/api/call.h"
 #include "server/learning.h"
 #include "server/store/actions.h"
+#include "server/store/borrow.h"
 #include "server/store/plans.h"
 
 /* Newest first. */
@@ -42,19 +43,11 @@ static bool find_start(Db *db, const Report *report, const ReportQuery *query, T
     return summary != NULL;
 }
 
-static bool has_site(Call *call, const StoredSite *stored, Error *error)
-{
-    if (stored->id)
-        return true;
-    call->status = 409;
-    error_set(error, ERROR_BAD_INPUT, "the server has no site to report on");
-    return hint(error, "give it one with \"headroom apply SITE\"");
-}
-
 json_t *get_report(Call *call, Error *error)
 {
     const Report *report = report_named(call->word.text, error);
-    AUTO(inputs_free) Inputs inputs = {0};
+    AUTO(site_return) const StoredSite *stored = NULL;
+    AUTO(samples_free) SampleSet samples = {0};
     AUTO(models_free) Models models = {0};
     ReportQuery query;
     Time start;
@@ -62,13 +55,13 @@ json_t *get_report(Call *call, Error *error)
     if (!report ||
         !check_keys(call->query, (const char *const[]){REPORT_QUERY_KEYS, NULL}, error) ||
         !report_query_read(report, call->query, &query, error) ||
-        !load_site(call->db, &inputs.stored, error) || !has_site(call, &inputs.stored, error) ||
+        !call_has_site(call, "report on", error) || !(stored = site_borrow(call->db, error)) ||
         !find_start(call->db, report, &query, &start, error) ||
         (report->needs_demand && !models_of_now(call->db, call->progress, &models, error)) ||
-        !load_samples(call->db, start, &inputs.samples, error))
+        !load_samples(call->db, start, &samples, error))
         return NULL;
-    AUTO_JSON json_t *plans = approved_plans(call->db, start, error);
-    Evidence evidence = {&inputs.stored.site, &inputs.samples, &models, plans,
-                         time(NULL),          call->progress};
+    AUTO_JSON json_t *plans =
+        report->needs_plans ? approved_plans(call->db, start, error) : json_array();
+    Evidence evidence = {&stored->site, &samples, &models, plans, time(NULL), call->progress};
     return plans ? report_make(report, &evidence, &query, error) : NULL;
 }

@@ -1,5 +1,6 @@
 /* The routes that make, list and revoke people's tokens. */
 #include "common/memory.h"
+#include "common/names.h"
 #include "server/api/call.h"
 #include "server/token.h"
 

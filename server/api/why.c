@@ -179,11 +179,10 @@ static void refuse_stranger(Call *call, const Site *site, const char *name, Erro
 json_t *get_why(Call *call, Error *error)
 {
     const char *name = json_get_text(call->query, "workload");
-    AUTO(stored_site_free) StoredSite stored = {0};
     AUTO(world_free) World world = {0};
     if (!check_keys(call->query, (const char *const[]){"workload", NULL}, error) ||
         (!name && !bad_input(error, "the query needs a \"workload\"")) ||
-        !world_load_with_site(call->db, &stored, &world, error))
+        !world_load_with_site(call->db, &world, error))
         return NULL;
     const Workload *workload = world_workload(&world, name);
     if (!workload) {

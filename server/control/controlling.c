@@ -6,20 +6,12 @@
 #include "server/control/verdict.h"
 #include "server/execute/limits.h"
 #include "server/store/control.h"
-#include "server/store/models.h"
 
 enum { INTERVALS_A_VERDICT_LASTS = 4 }; /* or the site's lease, if that is longer */
 /* A report wakes only the server that took it, so with several each looks this often. */
 #define SHARED_REST_S 0.25
 #define PAUSE_PER_SECOND_WORKED 4
 #define LONGEST_PAUSE_S 0.5
-
-static void free_site(StoredSite *stored)
-{
-    if (stored)
-        stored_site_free(stored);
-    free(stored);
-}
 
 static void free_intakes(Controlling *controlling)
 {
@@ -32,7 +24,8 @@ void controlling_free(Controlling *controlling)
 {
     free_intakes(controlling);
     live_free(&controlling->live);
-    free_site(controlling->stored);
+    site_return(&controlling->stored);
+    models_return(&controlling->models);
     json_decref(controlling->verdicts);
     *controlling = (Controlling){.executing = controlling->executing, .share = controlling->share};
 }
@@ -53,39 +46,28 @@ static Intake *adopt_intakes(Controlling *controlling, const LiveControl *live)
     return intakes;
 }
 
-/* It takes `stored` over. */
-static void rebuild(Controlling *controlling, StoredSite *stored, const Models *models)
+static void rebuild(Controlling *controlling, const Site *site, const Models *models)
 {
-    LiveControl live = live_build(&stored->site, models);
+    LiveControl live = live_build(site, models);
     live_adopt(&live, &controlling->live);
     Intake *intakes = adopt_intakes(controlling, &live);
     free_intakes(controlling);
     live_free(&controlling->live);
-    if (controlling->stored != stored)
-        free_site(controlling->stored);
-    controlling->stored = stored;
     controlling->live = live;
     controlling->intakes = intakes;
 }
 
-static bool refresh(Controlling *controlling, Db *db, const Situation *situation, Error *error)
+static bool refresh(Controlling *controlling, Db *db, Error *error)
 {
-    bool has_site = controlling->stored && site_is_current(controlling->stored, situation), found;
-    int64_t stamp;
-    if (!models_stamp(db, &stamp, error))
-        return false;
-    if (has_site && controlling->models == stamp)
-        return true;
-    AUTO(models_free) Models models = {0};
-    if (!load_models(db, ANY_REVISION, &models, &found, error))
-        return false;
-    StoredSite *stored = has_site ? controlling->stored : NEW(StoredSite, 1);
-    if (!has_site && !load_site(db, stored, error)) {
-        free_site(stored);
-        return false;
-    }
-    rebuild(controlling, stored, found ? &models : NULL);
-    controlling->models = stamp;
+    AUTO(site_return) const StoredSite *stored = site_borrow(db, error);
+    AUTO(models_return) const Models *models = stored ? models_borrow(db, error) : NULL;
+    if (!models || (stored == controlling->stored && models == controlling->models))
+        return models != NULL;
+    rebuild(controlling, &stored->site, models);
+    site_return(&controlling->stored);
+    models_return(&controlling->models);
+    controlling->stored = TAKE(stored);
+    controlling->models = TAKE(models);
     return true;
 }
 
@@ -237,7 +219,7 @@ static bool run_pass(Chore *chore, Error *error)
         controlling_free(controlling);
         return true;
     }
-    if (!refresh(controlling, pass.db, &world->situation, error))
+    if (!refresh(controlling, pass.db, error))
         return false;
     world->site = &controlling->stored->site;
     if (!world_load(pass.db, world, error) || !step_zones(chore, &pass, error))

@@ -14,8 +14,8 @@
 typedef struct {
     Chore *executing; /* woken when hosts have something new to do */
     PoolShare share;
-    StoredSite *stored;
-    int64_t models; /* see Situation */
+    const StoredSite *stored; /* both are borrowed, and `live` was built from them */
+    const Models *models;
     LiveControl live;
     Intake *intakes;  /* by zone */
     json_t *verdicts; /* the last, by pool */

@@ -7,7 +7,7 @@
 
 /* Starts as {0}. */
 typedef struct {
-    Inputs inputs; /* only its site is kept */
+    StoredSite stored;
     Problem problem;
     Time made;
 } Outlook;

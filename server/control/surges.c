@@ -3,6 +3,7 @@
 #include "common/memory.h"
 #include "common/numbers.h"
 #include "planner/control/surge.h"
+#include "server/control/service.h"
 #include "server/planning.h"
 #include "server/store/control.h"
 #include "server/store/decisions.h"
@@ -15,37 +16,23 @@ enum { LONGEST_GAP = 3, RETRY_S = 30 };
 typedef struct {
     Db *db;
     World world; /* only its situation and its site */
-    json_t *verdicts, *rows, *events;
-    Served *served;
+    Service service;
+    json_t *rows, *events;
     double budget;
     bool has_proposed;
 } Survey;
 
 static void survey_free(Survey *survey)
 {
-    json_decref(survey->verdicts);
+    service_free(&survey->service);
     json_decref(survey->rows);
     json_decref(survey->events);
-    free(survey->served);
 }
 
 void surges_free(Surges *surges)
 {
     outlook_free(&surges->outlook);
     json_decref(TAKE(surges->seen));
-}
-
-/* A departure that costs nothing is no surge, so forecasts are made only once something does. */
-static bool is_troubled(const json_t *verdicts)
-{
-    const char *pool, *name;
-    const json_t *verdict, *entry;
-    json_object_foreach ((json_t *)verdicts, pool, verdict)
-        json_object_foreach (json_object_get(verdict, "workloads"), name, entry)
-            if (json_get_figure(entry, "demand") > json_get_figure(entry, "iops") ||
-                text_equal(json_get_text(entry, "region"), region_names[REGION_FAILED]))
-                return true;
-    return false;
 }
 
 static Time earliest_surge(const json_t *rows)
@@ -58,19 +45,6 @@ static Time earliest_surge(const json_t *rows)
     return since == END_OF_TIME ? NO_TIME : since;
 }
 
-static Served *served_now(const Site *site, const json_t *verdicts)
-{
-    Served *served = NEW(Served, site->workload_count);
-    for (size_t i = 0; i < site->workload_count; i++) {
-        const Workload *workload = &site->workloads[i];
-        const json_t *verdict = json_object_get(verdicts, site->pools[workload->pool].name);
-        const json_t *entry =
-            json_object_get(json_object_get(verdict, "workloads"), workload->name);
-        served[i] = (Served){json_get_figure(entry, "iops"), json_get_figure(entry, "demand")};
-    }
-    return served;
-}
-
 /* A plan whose moves all wait for a person must not, by itself, displace the one in force. */
 static bool propose(const Surges *surges, Survey *survey, const Surge *surge, const Plan *plan,
                     int64_t *id, Error *error)
@@ -78,7 +52,7 @@ static bool propose(const Surges *surges, Survey *survey, const Surge *surge, co
     bool may_run = survey->world.site->automation.modes[plan->actions[0].kind] == MODE_AUTOMATIC;
     survey->has_proposed = true;
     return replans_ask(survey->db, surge->cause, false, id, error) &&
-           plans_propose(survey->db, *id, &surges->outlook.inputs.stored, plan, error) &&
+           plans_propose(survey->db, *id, &surges->outlook.stored, plan, error) &&
            (may_run || replans_mark_considered(survey->db, *id, error));
 }
 
@@ -135,8 +109,8 @@ static bool step_pool(const Surges *surges, Survey *survey, size_t pool, double 
     int64_t plan = (int64_t)json_get_count(row, "plan");
     if (may_ask_again(survey, pool, row))
         free(TAKE(surge.bought));
-    Moment moment = {&surges->outlook.problem, pool, survey->served, survey->world.situation.now,
-                     survey->budget};
+    Moment moment = {&surges->outlook.problem, pool, survey->service.served,
+                     survey->world.situation.now, survey->budget};
     Remedy remedy;
     SurgeNews news = surge_step(&surge, &moment, seconds, &remedy);
     if (!row && !surge.is_on)
@@ -161,7 +135,7 @@ static bool step_pool(const Surges *surges, Survey *survey, size_t pool, double 
 static double unaccounted_s(Surges *surges, const Survey *survey, size_t pool)
 {
     const char *name = survey->world.site->pools[pool].name;
-    Time decided = json_get_time(json_object_get(survey->verdicts, name), "decided");
+    Time decided = survey->service.decided[pool];
     double interval = (double)site_control(survey->world.site, pool).interval;
     /* With no verdicts at all, as once its controller is switched off, a surge must still end. */
     decided = decided == NO_TIME ? survey->world.situation.now : decided;
@@ -172,12 +146,11 @@ static double unaccounted_s(Surges *surges, const Survey *survey, size_t pool)
 
 static bool step_pools(Surges *surges, Survey *survey, Error *error)
 {
-    const Site *site = survey->world.site = &surges->outlook.inputs.stored.site;
+    const Site *site = survey->world.site = &surges->outlook.stored.site;
     PlanRequest request = {.budget = NAN};
     if (!deduct_spending(survey->db, site, &request, NULL, error))
         return false;
     survey->budget = known_or(request.budget, site->budget);
-    survey->served = served_now(site, survey->verdicts);
     survey->events = json_array();
     surges->seen = surges->seen ? surges->seen : json_object();
     for (size_t pool = 0; pool < site->pool_count; pool++) {
@@ -208,11 +181,13 @@ bool surges_step(Chore *chore, Error *error)
     Progress progress = progress_until(&chore->stopping);
     bool is_ours;
     if (!duty_claim(survey.db, DUTY_SURGES, &is_ours, error) ||
-        !situation_load(survey.db, situation, error) ||
-        !(survey.verdicts = verdicts_load(survey.db, error)) ||
-        !(survey.rows = surges_load(survey.db, error)))
+        (is_ours && !(situation_load(survey.db, situation, error) &&
+                      service_load(survey.db, &survey.service, error) &&
+                      (survey.rows = surges_load(survey.db, error)))))
         return false;
-    if (!is_ours || (!json_object_size(survey.rows) && !is_troubled(survey.verdicts))) {
+    /* A departure that costs nothing is no surge, so forecasts are made only once something does.
+     */
+    if (!json_object_size(survey.rows) && !survey.service.is_troubled) {
         json_object_clear(surges->seen);
         return true;
     }
@@ -221,7 +196,10 @@ bool surges_step(Chore *chore, Error *error)
         chore->rest_s = RETRY_S;
         return false;
     }
-    bool is_about_now = surges->outlook.inputs.stored.site.start == NO_TIME;
+    const StoredSite *forecast = &surges->outlook.stored, *served = survey.service.stored;
+    if (forecast->id != served->id || forecast->layout != served->layout)
+        return true; /* it changed in between, and their workloads may be numbered differently */
+    bool is_about_now = forecast->site.start == NO_TIME;
     bool done = (!is_about_now || step_pools(surges, &survey, error)) && drop_rows(&survey, error);
     if (survey.has_proposed)
         chore_wake(surges->replanning);

@@ -99,12 +99,10 @@ static json_t *preview_action(World *world, const Plan *plan, size_t index, cons
 json_t *approval_preview(Db *db, const json_t *json, Error *error)
 {
     AUTO(plan_free) Plan plan = {0};
-    AUTO(stored_site_free) StoredSite stored = {0};
     AUTO(world_free) World world = {0};
-    const Automation *automation = &stored.site.automation;
     Time local;
-    if (!plan_from_json(json, &plan, error) || !world_load_with_site(db, &stored, &world, error) ||
-        !local_clock(db, automation->time_zone, &local, error))
+    if (!plan_from_json(json, &plan, error) || !world_load_with_site(db, &world, error) ||
+        !local_clock(db, world.site->automation.time_zone, &local, error))
         return NULL;
     Indices *needs = needs_of(&plan);
     json_t *rows = json_array();
@@ -112,7 +110,8 @@ json_t *approval_preview(Db *db, const json_t *json, Error *error)
         json_t *row = preview_action(&world, &plan, i, &needs[i]);
         Time start = time_max(plan.actions[i].start, world.situation.now);
         if (plan.actions[i].kind == ACTION_MIGRATE)
-            start += change_window_wait(automation, local + start - world.situation.now);
+            start +=
+                change_window_wait(&world.site->automation, local + start - world.situation.now);
         json_object_set_new(row, "earliest", json_time(start));
         json_array_append_new(rows, row);
     }

@@ -21,22 +21,11 @@ typedef struct {
     bool is_outdated; /* the layout has changed under `world` */
 } Round;
 
-static bool begin_round(Executor *executor, Round *round, Error *error)
+static bool begin_round(Round *round, Error *error)
 {
-    static const Site no_site = {.automation = AUTOMATION_DEFAULTS};
-    World *world = &round->world;
-    StoredSite *stored = &executor->site;
-    world_free(world);
+    world_free(&round->world);
     round->changed = round->is_outdated = false;
-    if (!situation_load(round->db, &world->situation, error))
-        return false;
-    if (!site_is_current(stored, &world->situation)) {
-        stored_site_free(stored);
-        if (!load_site(round->db, stored, error))
-            return false;
-    }
-    world->site = stored->id ? &stored->site : &no_site;
-    return world_load(round->db, world, error);
+    return world_load_with_site(round->db, &round->world, error);
 }
 
 static bool record_move(Round *round, const Workload *workload, const char *to, Error *error)
@@ -126,9 +115,9 @@ static bool follow_hosts(Round *round, Error *error)
     return true;
 }
 
-static bool run_round(Executor *executor, Round *round, Error *error)
+static bool run_round(Round *round, Error *error)
 {
-    if (!begin_round(executor, round, error) || !follow_hosts(round, error))
+    if (!begin_round(round, error) || !follow_hosts(round, error))
         return false;
     for (size_t i = 0; i < round->world.steps.count && !round->is_outdated; i++)
         if (!advance(round, &round->world.steps.items[i], error))
@@ -145,14 +134,14 @@ static bool publish(const Round *round, Error *error)
 }
 
 /* Hosts hear only how all rounds end, so a limit that passes from one action to the next stays. */
-static bool run_pass(Executor *executor, Round *round, Error *error)
+static bool run_pass(Round *round, Error *error)
 {
     if (!db_run(round->db, "BEGIN;" SQL_LOCK_ACTIONS, error))
         return false;
     for (int rounds = 0; rounds == 0 || (round->changed && rounds < MOST_ROUNDS); rounds++)
-        if (!run_round(executor, round, error))
+        if (!run_round(round, error))
             return false;
-    return (!round->changed || begin_round(executor, round, error)) && publish(round, error) &&
+    return (!round->changed || begin_round(round, error)) && publish(round, error) &&
            decisions_settle(round->db, error) && db_run(round->db, "COMMIT", error);
 }
 
@@ -160,12 +149,10 @@ bool executor_pass(Executor *executor, Db *db, Error *error)
 {
     Round round = {.db = db};
     pthread_mutex_lock(&executor->mutex);
-    bool passed = run_pass(executor, &round, error);
+    bool passed = run_pass(&round, error);
     world_free(&round.world);
     if (passed)
         executor->last_s = monotonic_seconds();
-    else
-        stored_site_free(&executor->site); /* it may have a layout that is now rolled back */
     db_tidy(db);
     pthread_mutex_unlock(&executor->mutex);
     return passed;
@@ -179,9 +166,4 @@ bool executor_step(Chore *chore, Error *error)
 bool executor_is_working(const Executor *executor)
 {
     return executor->last_s > 0 && monotonic_seconds() - executor->last_s < STALLED_AFTER_S;
-}
-
-void executor_free(Executor *executor)
-{
-    stored_site_free(&executor->site);
 }

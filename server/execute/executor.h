@@ -2,12 +2,10 @@
 #pragma once
 
 #include "server/chore.h"
-#include "server/store/inputs.h"
 
 /* Starts as EXECUTOR. Any thread of any server may run a pass; they take turns. */
 typedef struct {
     pthread_mutex_t mutex;
-    StoredSite site;       /* kept between passes */
     _Atomic double last_s; /* when a pass last succeeded */
 } Executor;
 
@@ -18,4 +16,3 @@ bool executor_pass(Executor *executor, Db *db, Error *error);
 ChoreStep executor_step; /* its context is the Executor */
 /* Leases are renewed only while this holds, since nothing else would ever end a limit. */
 bool executor_is_working(const Executor *executor);
-void executor_free(Executor *executor);

@@ -49,11 +49,14 @@ bool world_load(Db *db, World *world, Error *error)
     return true;
 }
 
-bool world_load_with_site(Db *db, StoredSite *stored, World *world, Error *error)
+bool world_load_with_site(Db *db, World *world, Error *error)
 {
-    world->site = &stored->site;
-    return load_site(db, stored, error) && situation_load(db, &world->situation, error) &&
-           world_load(db, world, error);
+    static const Site no_site = {.automation = AUTOMATION_DEFAULTS};
+    if (!situation_load(db, &world->situation, error) ||
+        !(world->borrowed = site_borrow(db, error)))
+        return false;
+    world->site = world->borrowed->id ? &world->borrowed->site : &no_site;
+    return world_load(db, world, error);
 }
 
 void world_free(World *world)
@@ -67,6 +70,7 @@ void world_free(World *world)
     json_decref(world->agents_json);
     json_decref(world->orders);
     steps_free(&world->steps);
+    site_return(&world->borrowed);
     *world = (World){0};
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/store/actions.h"
-#include "server/store/inputs.h"
+#include "server/store/borrow.h"
 
 typedef struct {
     const char *name;
@@ -19,7 +19,8 @@ typedef struct {
 typedef struct {
     Situation situation;
     const Site *site;
-    Time change_window_in; /* seconds; 0 while a move may start */
+    const StoredSite *borrowed; /* by world_load_with_site */
+    Time change_window_in;      /* seconds; 0 while a move may start */
     Agent *agents;
     size_t agent_count;
     Hosts *hosts; /* of each of the site's workloads */
@@ -31,8 +32,8 @@ typedef struct {
 
 /* The caller has set the situation and the site. */
 bool world_load(Db *db, World *world, Error *error);
-/* All three, for a caller that keeps no site. `world` points into `stored`. */
-bool world_load_with_site(Db *db, StoredSite *stored, World *world, Error *error);
+/* All three, for a caller that keeps no site. With none applied, it is empty. */
+bool world_load_with_site(Db *db, World *world, Error *error);
 void world_free(World *world);
 
 static inline bool site_is_current(const StoredSite *stored, const Situation *situation)

@@ -81,7 +81,6 @@ typedef struct {
     int64_t site, layout; /* the two say whether a loaded site is still current */
     bool paused;
     Phrase peer_secret;
-
 } Situation;
 
 bool situation_load(Db *db, Situation *situation, Error *error);

@@ -41,6 +41,22 @@ json_t *verdicts_load_orders(Db *db, Error *error)
     return rows_take_json(db_query(db, BY_POOL("orders"), NULL, 0, error), error);
 }
 
+bool verdicts_each(Db *db, VerdictVisit *visit, void *context, Error *error)
+{
+    AUTO_ROWS PGresult *rows =
+        db_query(db, "SELECT pool, body FROM verdicts WHERE lapses > now()", NULL, 0, error);
+    for (int row = 0; rows && row < PQntuples(rows); row++) {
+        AUTO_JSON json_t *verdict =
+            json_parse(PQgetvalue(rows, row, 1), (size_t)PQgetlength(rows, row, 1), error);
+        if (!verdict) {
+            error->kind = ERROR_FAILED;
+            return false;
+        }
+        visit(context, PQgetvalue(rows, row, 0), verdict);
+    }
+    return rows != NULL;
+}
+
 void events_add(json_t *events, const char *pool, const char *workload, const char *what,
                 const char *why)
 {

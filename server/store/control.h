@@ -11,6 +11,9 @@ bool verdicts_put(Db *db, const char *pool, const json_t *body, const json_t *or
 /* Each is an object by pool, of those that have not lapsed. NULL on error. */
 json_t *verdicts_load(Db *db, Error *error);
 json_t *verdicts_load_orders(Db *db, Error *error);
+/* The same verdicts, one at a time: parsed all at once, a fleet's take much memory. */
+typedef void VerdictVisit(void *context, const char *pool, const json_t *verdict);
+bool verdicts_each(Db *db, VerdictVisit *visit, void *context, Error *error);
 
 /* Adds to a list for events_store. `workload` and `why` may be NULL. */
 void events_add(json_t *events, const char *pool, const char *workload, const char *what,

@@ -19,6 +19,13 @@ bool inputs_commit(Db *db, bool changed, Error *error)
                   error);
 }
 
+bool inputs_revision(Db *db, int64_t *revision, Error *error)
+{
+    AUTO_ROWS PGresult *rows = db_query(db, "SELECT revision FROM inputs", NULL, 0, error);
+    *revision = rows ? rows_integer(rows, 0, 0) : 0;
+    return rows != NULL;
+}
+
 bool store_site(Db *db, const char *source, bool *changed, Error *error)
 {
     AUTO_ROWS PGresult *rows =
@@ -83,11 +90,9 @@ bool load_inputs(Db *db, Inputs *inputs, Error *error)
 bool load_inputs_within(Db *db, size_t most_rows, Inputs *inputs, Error *error)
 {
     *inputs = (Inputs){0};
-    AUTO_ROWS PGresult *rows =
-        db_query(db, SQL_BEGIN_READING "SELECT revision FROM inputs", NULL, 0, error);
-    if (!rows || !load_site(db, &inputs->stored, error))
+    if (!db_run(db, SQL_BEGIN_READING, error) || !inputs_revision(db, &inputs->revision, error) ||
+        !load_site(db, &inputs->stored, error))
         return false;
-    inputs->revision = rows_integer(rows, 0, 0);
     Time start = inputs->stored.id ? inputs->stored.site.start : NO_TIME;
     return read_samples(db, start, most_rows, &inputs->samples, error) &&
            layout_place_samples(db, &inputs->samples, error) && db_run(db, "COMMIT", error);

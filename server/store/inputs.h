@@ -8,6 +8,7 @@
 /* Opens a transaction for changing them, once any other writer has finished. */
 bool inputs_begin_change(Db *db, Error *error);
 bool inputs_commit(Db *db, bool changed, Error *error);
+bool inputs_revision(Db *db, int64_t *revision, Error *error); /* it counts their changes */
 
 /* Each runs inside such a transaction. */
 bool store_site(Db *db, const char *source, bool *changed, Error *error);
@@ -44,7 +45,10 @@ enum { ROWS_FOR_A_PLAN = 10000000, ROWS_FOR_LEARNING = 300000 };
  * is more than any forecast or model looks at. `start` may be NO_TIME. The set comes sorted.
  */
 bool load_samples(Db *db, Time start, SampleSet *samples, Error *error);
-/* The same, within a transaction that began with SQL_BEGIN_READING. */
+/* Only those of `count` of the site's workloads, from `first` on. */
+bool load_samples_of(Db *db, const Site *site, size_t first, size_t count, SampleSet *samples,
+                     Error *error);
+/* As load_samples, within a transaction that began with SQL_BEGIN_READING. */
 bool read_samples(Db *db, Time start, size_t most_rows, SampleSet *samples, Error *error);
 /*
  * The next few thousand samples as they were stored, or the roll-ups of those that are gone. The

@@ -4,13 +4,10 @@
 #include "planner/model/models.h"
 #include "server/store/db.h"
 
-#define LATEST_REVISION (-1)
-#define ANY_REVISION (-2)
+#define END_OF_REVISIONS INT64_MAX
 
-/* `found` is false unless models of that revision of the inputs are there, and can be read. */
-bool load_models(Db *db, int64_t revision, Models *models, bool *found, Error *error);
+/* `found` is false unless they are there, can be read, and are of a revision within these. */
+bool load_models(Db *db, int64_t least, int64_t most, Models *models, bool *found, Error *error);
 /* Keeps the stored ones if they are of a later revision. */
 bool store_models(Db *db, int64_t revision, const Models *models, Error *error);
 bool models_are_current(Db *db, bool *current, Error *error);
-/* A number that changes when the stored models do. */
-bool models_stamp(Db *db, int64_t *stamp, Error *error);

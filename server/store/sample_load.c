@@ -22,15 +22,17 @@ static Phrase anchor_sql(Time start)
                : phrase("least(last_time, to_timestamp(%s))", integer_text(start).text);
 }
 
-static char *imports_sql(Time start)
+/* `wanted` is a condition on a row of series, here and below. */
+static char *imports_sql(Time start, const char *wanted)
 {
     AUTO_FREE char *names = for_each_figure(", @");
     return format_text(
         "SELECT name, is_component::int::bigint, date_part('epoch', time)::bigint, pool %s"
-        " FROM (SELECT * FROM series WHERE NOT " SQL_IS_THINNED " ORDER BY is_component, id) own,"
+        " FROM (SELECT * FROM series WHERE %s AND NOT " SQL_IS_THINNED
+        " ORDER BY is_component, id) own,"
         " LATERAL (SELECT * FROM samples WHERE series = own.id AND time <= last_time"
         "    AND time >= greatest(first_time, %s - %s) ORDER BY time) kept",
-        names, anchor_sql(start).text, interval_sql(LONGEST_DEPTH).text);
+        names, wanted, anchor_sql(start).text, interval_sql(LONGEST_DEPTH).text);
 }
 
 /*
@@ -84,7 +86,7 @@ static char *tiers_sql(void)
  * Each series is thinned, and then a workload's hosts are added up. It goes a subject at a time, so
  * the database needs little memory, and the rows come in the order of a sorted set.
  */
-static char *thinned_sql(Time start, const Depth *depth)
+static char *thinned_sql(Time start, const Depth *depth, const char *wanted)
 {
     AUTO_FREE char *names = for_each_figure(", @");
     AUTO_FREE char *over_time = combine_figures(OVER_TIME);
@@ -98,8 +100,9 @@ static char *thinned_sql(Time start, const Depth *depth)
         "    FROM retention WHERE tier = 'five_minute')"
         "SELECT name, is_component::int::bigint, date_part('epoch', start)::bigint, pool %s,"
         "    burst[1], burst[2] FROM (SELECT name, is_component, marks.* FROM marks, ("
-        "        SELECT name, is_component, min(id) AS place FROM series WHERE " SQL_IS_THINNED
-        "        OR EXISTS (SELECT FROM stocks WHERE is_dropped AND tier = 'imported')"
+        "        SELECT name, is_component, min(id) AS place FROM series WHERE %s AND "
+        "(" SQL_IS_THINNED
+        "        OR EXISTS (SELECT FROM stocks WHERE is_dropped AND tier = 'imported'))"
         "        GROUP BY name, is_component) named ORDER BY is_component, place) subject,"
         "LATERAL (SELECT start, max(pool) AS pool, max(burst) AS burst %s FROM (%s) bounds,"
         "    LATERAL (SELECT CASE WHEN time >= raw_wanted THEN time"
@@ -107,30 +110,59 @@ static char *thinned_sql(Time start, const Depth *depth)
         "            AS start, max(pool) AS pool, max(burst) AS burst %s"
         "        FROM (%s) tiers GROUP BY start) thinned"
         "    GROUP BY is_agents, start ORDER BY is_agents, start) added",
-        names, over_hosts, bounds, over_time, tiers);
+        names, wanted, over_hosts, bounds, over_time, tiers);
 }
 
 /* Naming the series first puts the set in their order, however the rows come. */
-static bool load_names(Db *db, SampleSet *samples, Error *error)
+static bool load_names(Db *db, const char *wanted, SampleSet *samples, Error *error)
 {
-    AUTO_ROWS PGresult *rows = db_query(db, "SELECT name FROM series ORDER BY id", NULL, 0, error);
+    AUTO_FREE char *sql = format_text("SELECT name FROM series WHERE %s ORDER BY id", wanted);
+    AUTO_ROWS PGresult *rows = db_query(db, sql, NULL, 0, error);
     for (int row = 0; rows && row < PQntuples(rows); row++)
         names_add(&samples->names, PQgetvalue(rows, row, 0));
     return rows != NULL;
 }
 
 /* Agents' figures come last, and so stand over imported ones. */
-bool read_samples(Db *db, Time start, size_t most_rows, SampleSet *samples, Error *error)
+static bool read_wanted(Db *db, Time start, size_t most_rows, const char *wanted,
+                        SampleSet *samples, Error *error)
 {
     Depth depth;
-    if (!depth_choose(db, most_rows, &depth, error) || !load_names(db, samples, error))
+    if (!depth_choose(db, most_rows, &depth, error) || !load_names(db, wanted, samples, error))
         return false;
-    AUTO_FREE char *imports = imports_sql(start);
-    AUTO_FREE char *thinned = thinned_sql(start, &depth);
+    AUTO_FREE char *imports = imports_sql(start, wanted);
+    AUTO_FREE char *thinned = thinned_sql(start, &depth, wanted);
     bool done =
         samples_query(db, imports, samples, error) && samples_query(db, thinned, samples, error);
     samples_sort(samples);
     return done;
+}
+
+bool read_samples(Db *db, Time start, size_t most_rows, SampleSet *samples, Error *error)
+{
+    return read_wanted(db, start, most_rows, "true", samples, error);
+}
+
+/* COPY takes no parameters, so the names are turned into numbers first. */
+bool load_samples_of(Db *db, const Site *site, size_t first, size_t count, SampleSet *samples,
+                     Error *error)
+{
+    AUTO_JSON json_t *names = json_array();
+    for (size_t i = first; i < first + count; i++)
+        json_array_append_new(names, json_string(site->workloads[i].name));
+    AUTO_FREE char *text = json_dumps(names, JSON_COMPACT);
+    AUTO_ROWS PGresult *rows =
+        db_run(db, SQL_BEGIN_READING, error)
+            ? DB_QUERY(db, error,
+                       "SELECT string_agg(id::text, ',') FROM series WHERE NOT is_component"
+                       "    AND name IN (SELECT json_array_elements_text($1))",
+                       text)
+            : NULL;
+    if (!rows)
+        return false;
+    AUTO_FREE char *wanted = format_text("id = ANY ('{%s}')", PQgetvalue(rows, 0, 0));
+    return read_wanted(db, site->start, ROWS_FOR_A_PLAN, wanted, samples, error) &&
+           db_run(db, "COMMIT", error);
 }
 
 bool load_samples(Db *db, Time start, SampleSet *samples, Error *error)

@@ -138,24 +138,22 @@ static bool renew_receivers(Db *db, Lookout *lookout, Error *error)
 
 static bool follow_site(Db *db, Lookout *lookout, Error *error)
 {
-    Situation situation;
-    if (!situation_load(db, &situation, error))
-        return false;
-    if (site_is_current(&lookout->stored, &situation))
-        return true;
-    lookout_free(lookout);
-    lookout->goals_due_s = 0;
-    return load_site(db, &lookout->stored, error) || (lookout_free(lookout), false);
+    const StoredSite *stored = site_borrow(db, error);
+    if (stored != lookout->stored)
+        lookout->goals_due_s = 0;
+    site_return(&lookout->stored);
+    lookout->stored = stored;
+    return stored != NULL;
 }
 
 bool lookout_step(Chore *chore, Error *error)
 {
     Lookout *lookout = chore->context;
-    const Site *site = &lookout->stored.site;
     if (!renew_receivers(&chore->db, lookout, error) || !follow_site(&chore->db, lookout, error))
         return false;
-    if (!lookout->stored.id)
+    if (!lookout->stored->id)
         return true;
+    const Site *site = &lookout->stored->site;
     bool goals_are_due = monotonic_seconds() >= lookout->goals_due_s;
     if (goals_are_due)
         lookout->goals_due_s = monotonic_seconds() + goal_look_every_s(period_of(site));
@@ -166,5 +164,5 @@ bool lookout_step(Chore *chore, Error *error)
 
 void lookout_free(Lookout *lookout)
 {
-    stored_site_free(&lookout->stored);
+    site_return(&lookout->stored);
 }

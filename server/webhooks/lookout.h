@@ -2,13 +2,13 @@
 #pragma once
 
 #include "server/chore.h"
-#include "server/store/inputs.h"
+#include "server/store/borrow.h"
 #include "server/webhooks/receiver.h"
 
 /* Starts with only `receivers` set. */
 typedef struct {
     const Receivers *receivers;
-    StoredSite stored;
+    const StoredSite *stored; /* borrowed */
     double renewal_due_s, goals_due_s;
 } Lookout;
 

@@ -49,7 +49,7 @@ static double spent_s(const Db *db)
 
 static json_t *costs_of(Db *db, size_t workloads)
 {
-    AUTO(executor_free) Executor executor = EXECUTOR;
+    Executor executor = EXECUTOR;
     Error error;
     lay_site(db, workloads);
     cr_assert(executor_pass(&executor, db, &error), "%s", error.message);
@@ -58,8 +58,8 @@ static json_t *costs_of(Db *db, size_t workloads)
         cr_assert(executor_pass(&executor, db, &error), "%s", error.message);
     double passed_s = spent_s(db);
     for (int i = 0; i < REPEATS; i++) {
-        AUTO(world_free) World world = {.site = &executor.site.site};
-        cr_assert(world_load(db, &world, &error), "%s", error.message);
+        AUTO(world_free) World world = {0};
+        cr_assert(world_load_with_site(db, &world, &error), "%s", error.message);
     }
     return json_pack("{s:f, s:f}", "executor_pass_s", (passed_s - began_s) / REPEATS,
                      "reading_reports_s", (spent_s(db) - passed_s) / REPEATS);
