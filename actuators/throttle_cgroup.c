@@ -1,4 +1,5 @@
 /* cgroup v2's io.max and v1's blkio.throttle. Both limit reads and writes apart, with no total. */
+#include <ctype.h>
 #include <string.h>
 
 #include "actuators/throttler.h"
@@ -19,15 +20,17 @@ static char *file_for(const Address *address, int version, LimitKind kind)
     return format_text("%s/%s", address->cgroup, version == 2 ? "io.max" : spellings[kind].v1_file);
 }
 
-/* A device with no limit has no line, and "max" reads as 0. */
-static double limit_in(const char *text, dev_t device, const char *key)
+double cgroup_limit_in(const char *text, dev_t device, const char *key)
 {
     for (const char *at = text; *at; at = text_next_line(at)) {
         dev_t named;
         const char *value =
             device_number_take(&at, &named) && named == device ? strstr(at, key) : NULL;
-        if (value && value < text_next_line(at))
-            return (double)strtoull(value + strlen(key), NULL, 10);
+        if (!value || value >= text_next_line(at))
+            continue;
+        value += strlen(key);
+        /* strtoull alone would skip to the next line, or take a sign. */
+        return isdigit((unsigned char)*value) ? (double)strtoull(value, NULL, 10) : 0;
     }
     return 0;
 }
@@ -45,7 +48,7 @@ static bool get(const Throttled *what, Limits *limits, Error *error)
         if (!file_read(path, &text, error))
             return false;
         limits->iops[kind] =
-            limit_in(text.data, device.number, version == 2 ? spellings[kind].v2_key : " ");
+            cgroup_limit_in(text.data, device.number, version == 2 ? spellings[kind].v2_key : " ");
     }
     return true;
 }

@@ -1,6 +1,8 @@
 /* The ways to limit a workload's IOPS. Each is one file and one row in throttler.c. */
 #pragma once
 
+#include <sys/types.h>
+
 #include "common/host/address.h"
 
 #define BINDING_SHARE 0.9 /* of a limit: from this rate on, it counts as binding */
@@ -29,6 +31,9 @@ typedef struct {
 
 extern const Throttler cgroup_throttler, qemu_throttler, libvirt_throttler, gate_throttler,
     hook_throttler;
+
+/* What follows `key` on the device's line of io.max or blkio.throttle. No line, or "max", is 0. */
+double cgroup_limit_in(const char *text, dev_t device, const char *key);
 
 /* NULL if nothing can limit it. */
 const Throttler *throttler_for(const Throttled *what);

@@ -54,9 +54,6 @@ bool counters_between(const Counters *before, const Counters *after, Sample *sam
     if (after->has_detail)
         add_detail(before, after, sample);
     /* What a leaping counter gives is unknown: the server would refuse the whole batch for it. */
-    for (const SampleField *field = sample_fields; field < sample_fields + SAMPLE_FIELD_COUNT;
-         field++)
-        if (sample_get(sample, field) > field->most)
-            sample_put(sample, field, NAN);
+    sample_forget_absurd(sample);
     return true;
 }

@@ -66,6 +66,14 @@ void sample_complete(Sample *sample)
         sample->concurrency = sample_tidy(sample->iops * sample->latency_ms / 1000);
 }
 
+void sample_forget_absurd(Sample *sample)
+{
+    for (const SampleField *field = sample_fields; field < sample_fields + SAMPLE_FIELD_COUNT;
+         field++)
+        if (sample_get(sample, field) > field->most)
+            sample_put(sample, field, NAN);
+}
+
 bool sample_parts_fit(const Sample *sample)
 {
     return !(known_or(sample->read_iops, 0) + known_or(sample->write_iops, 0) >

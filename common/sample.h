@@ -63,6 +63,8 @@ Sample sample_unknown(void);
 double sample_tidy(double figure);
 /* Fills in what follows from the rest: the total or missing rate, and Little's law. */
 void sample_complete(Sample *sample);
+/* Makes unknown each figure that was worked out, and came to more than its field may hold. */
+void sample_forget_absurd(Sample *sample);
 /* The total may exceed its parts, by flushes and discards, but not fall short past rounding. */
 bool sample_parts_fit(const Sample *sample);
 /* Such a sample understates demand. */

@@ -45,10 +45,11 @@ void row_complete(Row *row)
     }
     if (!isnan(row->bytes_per_second) && isnan(sample->read_bytes_per_second) &&
         isnan(sample->write_bytes_per_second) && reads + writes > 0) {
-        double each = row->bytes_per_second / (reads + writes);
-        sample->read_bytes_per_second = sample_tidy(each * reads);
-        sample->write_bytes_per_second = sample_tidy(each * writes);
+        double bytes = row->bytes_per_second;
+        sample->read_bytes_per_second = sample_tidy(bytes * (reads / (reads + writes)));
+        sample->write_bytes_per_second = sample_tidy(bytes * (writes / (reads + writes)));
     }
+    sample_forget_absurd(sample);
 }
 
 void row_assume_size(Row *row, double request_bytes)

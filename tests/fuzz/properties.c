@@ -94,5 +94,11 @@ Test(properties, requests_and_reports)
 
 Test(properties, messages_to_a_host)
 {
+    stderr = fopen("/dev/null", "w"); /* each task is logged */
     try_target("messages", 1000);
+}
+
+Test(properties, settings_of_agents_and_gates)
+{
+    try_target("settings", 1500);
 }

@@ -1,4 +1,5 @@
-/* Every importer, in every encoding. What is accepted must survive the trip to the server. */
+/* Every importer, in every encoding, and gzipped. What is accepted must survive the trip to the
+ * server. */
 #include "collectors/files/import.h"
 
 #include "common/sample_csv.h"
@@ -39,6 +40,17 @@ static void check_round_trip(const SampleSet *samples)
     }
 }
 
+/* Only a file is unpacked. */
+static bool decode(const Buffer *input, Buffer *text, Error *error)
+{
+    if (text_starts_with(input->data, "\x1f\x8b")) {
+        AUTO_FREE char *path = fuzz_file("packed", input->data, input->length);
+        return textfile_read(path, text, error);
+    }
+    buffer_append(text, input->data, input->length);
+    return textfile_decode(text, "file", error);
+}
+
 bool fuzz_import(const Buffer *input)
 {
     AUTO(buffer_free) Buffer text = {0};
@@ -46,8 +58,7 @@ bool fuzz_import(const Buffer *input)
     AUTO(sentences_free) Sentences notes = {0};
     Error error = {0};
     ImportOptions options = {.notes = &notes, .began = "2025-03-03"};
-    buffer_append(&text, input->data, input->length);
-    if (!explained(textfile_decode(&text, "file", &error), &error))
+    if (!explained(decode(input, &text, &error), &error))
         return false;
     REQUIRE(strlen(text.data) == text.length && text_is_utf8(text.data, text.length));
     if (!explained(import_text(text.data, "file", &options, &samples, &error), &error))

@@ -1,6 +1,7 @@
-/* /proc/diskstats, and cgroups' io.stat and blkio files. */
+/* /proc/diskstats, and cgroups' io.stat, io.max and blkio files. */
 #include <sys/sysmacros.h>
 
+#include "actuators/throttler.h"
 #include "collectors/cgroup.h"
 #include "collectors/diskstats.h"
 #include "tests/fuzz/targets/targets.h"
@@ -48,9 +49,19 @@ static bool try_diskstats(const char *text)
     return table.count > 0;
 }
 
+static bool try_limit(const char *text, const char *key)
+{
+    AUTO_FREE char *longer = format_text("%s\n8:32 riops=7\n", text);
+    double iops = cgroup_limit_in(text, makedev(8, 16), key);
+    REQUIRE(isfinite(iops) && iops >= 0 && cgroup_limit_in(longer, makedev(8, 16), key) == iops);
+    return iops > 0;
+}
+
 bool fuzz_kernel(const Buffer *input)
 {
     bool accepted = try_cgroup(input->data, io_stat_parse, "8:16 rios=7");
     accepted |= try_cgroup(input->data, blkio_stat_parse, "8:16 Read 7");
+    accepted |= try_limit(input->data, "riops=");
+    accepted |= try_limit(input->data, " ");
     return try_diskstats(input->data) || accepted;
 }

@@ -6,8 +6,10 @@
 
 #include "actuators/gate/control.h"
 #include "actuators/gate/gate.h"
+#include "agent/enforcer.h"
 #include "agent/gauges.h"
 #include "agent/spool.h"
+#include "agent/tasks.h"
 #include "agent/triage/pool.h"
 #include "agent/triage/seal.h"
 #include "common/files.h"
@@ -15,10 +17,9 @@
 
 static bool try_spool(const Buffer *input)
 {
-    AUTO_FREE char *file = fuzz_file("1.csv", input->data, input->length);
-    AUTO_FREE char *folder = path_beside(file, ".");
+    free(fuzz_file("1.csv", input->data, input->length));
     AUTO(buffer_free) Buffer csv = {0};
-    AUTO_FREE char *path = spool_oldest(&(Spool){.folder = folder}, &csv);
+    AUTO_FREE char *path = spool_oldest(&(Spool){.folder = fuzz_folder()}, &csv);
     REQUIRE(path && strlen(csv.data) == csv.length && !memcmp(csv.data, input->data, csv.length));
     REQUIRE(!strchr(input->data + csv.length, '\n'));
     REQUIRE(!csv.length || csv.data[csv.length - 1] == '\n');
@@ -60,17 +61,42 @@ static bool run_triage(json_t *terms, const Host *host, Peers *peers)
     return true;
 }
 
+static bool try_limits(const Host *host, const json_t *wanted)
+{
+    AUTO_FREE double *iops = limits_wanted(host, wanted);
+    REQUIRE(isfinite(*iops) && *iops >= 0);
+    Limits split = limits_for(&cgroup_throttler, &(Limits){0}, *iops, 0.7);
+    REQUIRE(split.iops[LIMIT_WRITES] >= cgroup_throttler.least && limits_total(&split) <= 2e9);
+    return *iops > 0;
+}
+
+/* The host allows no move and no order, so each task must end at once, and be taken only once. */
+static bool try_tasks(Host *host, const json_t *wanted)
+{
+    AUTO(tasks_close) Tasks tasks = {.host = host, .folder = copy_text(host->settings->state_dir)};
+    tasks_follow(&tasks, wanted);
+    size_t count = tasks.count;
+    tasks_follow(&tasks, wanted);
+    REQUIRE(tasks.count == count && !tasks_step(&tasks));
+    for (const Task *task = tasks.items; count && task < tasks.items + count; task++) {
+        REQUIRE(!strchr(task->path + strlen(tasks.folder) + 1, '/') && task_text(task, "note"));
+        REQUIRE(unlink(task->path) == 0);
+    }
+    return count > 0;
+}
+
 static bool try_desired(const json_t *desired, Peers *peers)
 {
-    Settings settings = {.workload_count = 1};
+    Settings settings = {.workload_count = 1, .state_dir = fuzz_folder()};
     Watched watched = {.settings = &(WorkloadSettings){.name = "db", .may_throttle = true}};
     Host host = {.settings = &settings, .workloads = &watched};
-    bool accepted = false;
     size_t index;
     json_t *terms;
     names_add(&settings.workload_names, "db");
     gauges_follow(&host, json_object_get(desired, "read_every"));
     REQUIRE(watched.gauge.every >= 0 && watched.gauge.every <= MINUTE);
+    bool accepted = try_limits(&host, json_object_get(desired, "limits"));
+    accepted |= try_tasks(&host, json_object_get(desired, "tasks"));
     json_array_foreach (json_object_get(desired, "triage"), index, terms)
         accepted |= run_triage(terms, &host, peers);
     names_free(&settings.workload_names);

@@ -4,9 +4,10 @@
 
 #include "common/files.h"
 
-static const FuzzTarget targets[] = {{"site", fuzz_site},     {"units", fuzz_units},
-                                     {"import", fuzz_import}, {"kernel", fuzz_kernel},
-                                     {"api", fuzz_api},       {"messages", fuzz_messages}};
+static const FuzzTarget targets[] = {{"site", fuzz_site},        {"units", fuzz_units},
+                                     {"import", fuzz_import},    {"kernel", fuzz_kernel},
+                                     {"api", fuzz_api},          {"messages", fuzz_messages},
+                                     {"settings", fuzz_settings}};
 
 const FuzzTarget *fuzz_target_named(const char *name)
 {
@@ -16,18 +17,22 @@ const FuzzTarget *fuzz_target_named(const char *name)
     return NULL;
 }
 
+static Buffer under_trial;
+
 /* The copy has no room to spare, so that ASan sees a read past its end. */
 bool fuzz_run(const FuzzTarget *target, const void *bytes, size_t length)
 {
     AUTO_FREE char *copy = NEW(char, length + 1);
     if (length)
         memcpy(copy, bytes, length);
-    return target->run(&(Buffer){copy, length, length + 1});
+    under_trial = (Buffer){copy, length, length + 1};
+    return target->run(&under_trial);
 }
 
 void property_fails(const char *file, int line, const char *condition)
 {
-    fprintf(stderr, "%s:%d: this does not hold: %s\n", file, line, condition);
+    dprintf(STDERR_FILENO, "%s:%d: this does not hold: %s\nThe input is in %s\n", file, line,
+            condition, fuzz_file("failed", under_trial.data, under_trial.length));
     abort();
 }
 
@@ -60,10 +65,15 @@ __attribute__((destructor)) static void remove_folder(void)
     rmdir(folder);
 }
 
-char *fuzz_file(const char *name, const char *bytes, size_t length)
+char *fuzz_folder(void)
 {
     has_folder = has_folder || mkdtemp(folder);
-    char *path = format_text("%s/%s", folder, name);
+    return folder;
+}
+
+char *fuzz_file(const char *name, const char *bytes, size_t length)
+{
+    char *path = format_text("%s/%s", fuzz_folder(), name);
     unlink(path); /* some filesystems flush a file that is written over */
     FILE *file = fopen(path, "wb");
     REQUIRE(file && fwrite(bytes, 1, length, file) == length && fclose(file) == 0);

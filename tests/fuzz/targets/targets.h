@@ -19,7 +19,7 @@ typedef struct {
     Probing *run;
 } FuzzTarget;
 
-Probing fuzz_site, fuzz_units, fuzz_import, fuzz_kernel, fuzz_api, fuzz_messages;
+Probing fuzz_site, fuzz_units, fuzz_import, fuzz_kernel, fuzz_api, fuzz_messages, fuzz_settings;
 
 const FuzzTarget *fuzz_target_named(const char *name); /* or NULL */
 bool fuzz_run(const FuzzTarget *target, const void *bytes, size_t length);
@@ -36,5 +36,6 @@ static inline bool is_amount_or_unknown(double figure)
 
 /* Pools "a" and "b", and workloads "db" and "backup". */
 void fixed_site(Site *site);
-/* Writes a file in a folder that lasts as long as the process, and gives its path, to be freed. */
+char *fuzz_folder(void); /* it lasts as long as the process */
+/* Writes a file there, and gives its path, to be freed. */
 char *fuzz_file(const char *name, const char *bytes, size_t length);
