@@ -143,7 +143,9 @@ json_t *line_call(const char *path, json_t *request, int timeout_s, Error *error
     AUTO_JSON json_t *owned = request;
     AUTO_CLOSE int server = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
     set_timeout(server, timeout_s);
-    if (server < 0 || !attach(server, path, false) || !send_line(server, owned)) {
+    /* A server that hangs up on a request has first said why. */
+    if (server < 0 || !attach(server, path, false) ||
+        (!send_line(server, owned) && errno != EPIPE)) {
         error_set(error, errno == ENOENT || errno == ECONNREFUSED ? ERROR_ABSENT : ERROR_FAILED,
                   "cannot reach %s: %s", path, strerror(errno));
         return NULL;
