@@ -74,6 +74,24 @@ install_rigs() {
     mv "$rigs.new" "$rigs"
 }
 
+# Debian has one version of PostgreSQL. If micromamba is here, a newer one goes in .cache/postgres.
+# Sets NEWER_POSTGRES, without which the test of moving to it skips.
+install_newer_postgres() {
+    local prefix=$root/.cache/postgres
+    [ -z "${NEWER_POSTGRES:-}" ] || return 0
+    if [ ! -e "$prefix/whole" ] && command -v micromamba >/dev/null; then
+        say "Installing PostgreSQL 18 in .cache/postgres/"
+        rm -rf "$prefix"
+        micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge postgresql=18 >&2
+        touch "$prefix/whole"
+    fi
+    # Root hands PostgreSQL to another user, who may be unable to reach this checkout.
+    if [ -e "$prefix/whole" ] && { [ "$(id -u)" -ne 0 ] ||
+        setpriv --reuid nobody --regid nogroup --clear-groups test -x "$prefix/bin/initdb"; }; then
+        export NEWER_POSTGRES=$prefix/bin
+    fi
+}
+
 # build FOLDER TARGET [CMAKE OPTION...]: quiet unless it fails.
 build() {
     local folder=$1 target=$2 log

@@ -43,6 +43,11 @@ static bool blame_postgres(const Cluster *cluster, const char *deed, Error *erro
     AUTO_FREE char *complaint = last_complaint(cluster);
     error_set(error, ERROR_FAILED, "cannot %s the private PostgreSQL%s%s", deed,
               complaint ? ": " : "", complaint ? complaint : "");
+    if (complaint && strstr(complaint, "files are incompatible"))
+        return hint(error,
+                    "another version than that in %s made %s; run it with that one, or dump and "
+                    "--restore it",
+                    cluster->setup.programs, cluster->path);
     return hint(error, "its log is %s", cluster->log_path);
 }
 

@@ -13,6 +13,7 @@
 
 #include "common/memory.h"
 #include "common/textfile.h"
+#include "server/usage.h"
 
 enum { FOLDER_DESCRIPTOR = 9, LONGEST_SOCKET_FOLDER = 85, MOST_ARGUMENTS = 32 };
 
@@ -48,8 +49,20 @@ static char *find_on_path(void)
     return NULL;
 }
 
+static bool take_chosen(const char *folder, PostgresSetup *setup, Error *error)
+{
+    AUTO_FREE char *initdb = format_text("%s/initdb", folder);
+    if (access(initdb, X_OK) == 0 && (setup->programs = realpath(folder, NULL)))
+        return true;
+    bad_input(error, POSTGRES_VARIABLE ": cannot run %s: %s", initdb, strerror(errno));
+    return hint(error, "name the folder that \"pg_config --bindir\" prints");
+}
+
 bool postgres_find_programs(const char *cluster_path, PostgresSetup *setup, Error *error)
 {
+    const char *chosen = getenv(POSTGRES_VARIABLE);
+    if (chosen && *chosen)
+        return take_chosen(chosen, setup, error);
     AUTO_FREE char *version_path = format_text("%s/PG_VERSION", cluster_path);
     AUTO(buffer_free) Buffer text = {0};
     const char *version =
@@ -64,8 +77,11 @@ bool postgres_find_programs(const char *cluster_path, PostgresSetup *setup, Erro
     }
     error_set(error, ERROR_FAILED, "cannot find PostgreSQL%s%s", version ? " " : "",
               version ? version : "");
-    return hint(error, "install the package postgresql%s%s, or name a database with --database",
-                version ? "-" : "", version ? version : "");
+    return hint(
+        error,
+        "install the package postgresql%s%s, name its programs' folder in $" POSTGRES_VARIABLE
+        ", or name a database with --database",
+        version ? "-" : "", version ? version : "");
 }
 
 bool postgres_choose_user(const char *cluster_path, PostgresSetup *setup, Error *error)

@@ -15,7 +15,7 @@ typedef struct {
 /* Stands for the cluster's folder among a program's arguments. */
 extern const char cluster_folder_argument[];
 
-/* Those of the version that made the cluster at `cluster_path`, or else the newest. */
+/* Those that the user chose; or of the version that made the cluster; or else the newest. */
 bool postgres_find_programs(const char *cluster_path, PostgresSetup *setup, Error *error);
 /* PostgreSQL refuses to run as root, so root hands it to the cluster's owner or a system user. */
 bool postgres_choose_user(const char *cluster_path, PostgresSetup *setup, Error *error);

@@ -25,7 +25,8 @@ static const Command serve = {
         "Headroom's server. It keeps a site, its samples and its plans in PostgreSQL, and runs\n"
         "until it gets SIGTERM or SIGINT. Its data folder is by default /var/lib/headroom for\n"
         "root, and ~/.local/state/headroom for others. With no --webhook it takes the URLs in\n"
-        "$" WEBHOOK_VARIABLE ", which \"ps\" does not show.",
+        "$" WEBHOOK_VARIABLE ", which \"ps\" does not show. $" POSTGRES_VARIABLE " may name\n"
+        "the folder of the private PostgreSQL's programs.",
     .examples = "headroomd\n"
                 "headroomd --data /srv/headroom --listen 127.0.0.1:8080\n"
                 "headroomd --database 'host=db1 dbname=headroom user=headroom'",

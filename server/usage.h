@@ -6,3 +6,4 @@
 extern const Program headroomd_program;
 
 #define WEBHOOK_VARIABLE "HEADROOM_WEBHOOK"
+#define POSTGRES_VARIABLE "HEADROOM_POSTGRES"

@@ -1,4 +1,6 @@
 /* The steps of docs/operations.md, with the real pg_dump and pg_restore. */
+#include <unistd.h>
+
 #include "tests/rig/watching.h"
 #include "tests/support/gate.h"
 
@@ -76,4 +78,45 @@ Test(backup, a_dump_of_a_running_server_restores_whole_into_another_database_or_
     AUTO(server_stop) Server restored = server_start("restored", NULL);
     cr_assert_str_eq(all_that_it_says(&restored, token, "after-restore"), before);
     assert_carries_on(&restored);
+}
+
+static int major_version(const Server *server)
+{
+    return (int)(sql_figure(server, "SHOW server_version_num") / 10000);
+}
+
+Test(backup, a_private_cluster_moves_to_a_newer_postgresql_and_the_old_one_is_left_whole)
+{
+    const char *newer = getenv("NEWER_POSTGRES"), *dump = scratch_path("headroom.dump");
+    if (!newer || !*newer)
+        cr_skip_test("it needs NEWER_POSTGRES, which scripts/test sets if micromamba is here and "
+                     "other users can read the checkout");
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    const char *token = fill(&server), *before = all_that_it_says(&server, token, "before");
+    int old_version = major_version(&server);
+    RUN("pg_dump", "--format=custom", "--file", dump, conninfo_of(&server, "postgres"));
+    server_stop(&server);
+
+    setenv("HEADROOM_POSTGRES", newer, 1);
+    assert_refused(HEADROOMD("--data", server.data), 1, "dump and --restore it");
+    RUN("mv", scratch_path("data/postgres"), scratch_path("data/postgres.old"));
+    output_of(HEADROOMD("--data", server.data, "--restore", dump));
+    server_start_again(&server);
+    cr_assert_gt(major_version(&server), old_version);
+    cr_assert_str_eq(all_that_it_says(&server, token, "after"), before);
+    assert_carries_on(&server);
+    server_stop(&server);
+
+    unsetenv("HEADROOM_POSTGRES");
+    RUN("mv", scratch_path("data/postgres"), scratch_path("data/postgres.newer"));
+    RUN("mv", scratch_path("data/postgres.old"), scratch_path("data/postgres"));
+    server_start_again(&server);
+    cr_assert_str_eq(all_that_it_says(&server, token, "back"), before);
+}
+
+Test(backup, a_folder_without_postgresqls_programs_is_refused)
+{
+    setenv("HEADROOM_POSTGRES", scratch_folder("empty"), 1);
+    assert_refused(HEADROOMD("--data", scratch_path("data")), 2, "HEADROOM_POSTGRES: cannot run");
+    cr_assert_neq(access(scratch_path("data/postgres"), F_OK), 0);
 }
