@@ -7,6 +7,7 @@
 #include "agent/triage/seal.h"
 #include "common/endpoint.h"
 #include "common/files.h"
+#include "tests/support/caps.h"
 #include "tests/support/support.h"
 
 static Bell bell;
@@ -86,6 +87,30 @@ Test(peers, only_a_fresh_message_with_its_own_pools_key_is_taken_and_only_once)
         cr_assert(isnan(proposal_of(&peers, "a", refused[i])) &&
                       isnan(proposal_of(&peers, "b", refused[i])),
                   "%s", refused[i]);
+}
+
+static Buffer sealed_of_size(const char *host, size_t bytes)
+{
+    AUTO(buffer_free) Buffer plain = sealed("key", "a", host, 0, 5);
+    const char *text =
+        text_of("%s%s", plain.data + SEAL_BYTES, repeated(" ", bytes - plain.length));
+    Buffer datagram = {0};
+    buffer_append(&datagram, (const char *)seal_of("key", text, strlen(text)).bytes, SEAL_BYTES);
+    buffer_add(&datagram, text);
+    return datagram;
+}
+
+Test(peers, a_datagram_over_4_kib_is_dropped)
+{
+    AUTO(peers_close) Peers peers = {0};
+    open_with(&peers, "{\"a\": \"key\"}");
+    caps_impose(getpid(), 256, 10);
+    send_and_free(&peers, sealed_of_size("over", 4097));
+    send_and_free(&peers, sealed_of_size("far over", 60000));
+    send_and_free(&peers, sealed_of_size("within", 4096));
+    WAIT_UNTIL(proposal_of(&peers, "a", "within") == 5);
+    cr_assert(isnan(proposal_of(&peers, "a", "over")) &&
+              isnan(proposal_of(&peers, "a", "far over")));
 }
 
 static void miss_goal(TriagePool *pool, Peers *peers)

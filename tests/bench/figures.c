@@ -30,3 +30,10 @@ double cpu_seconds(pid_t pid)
         seconds += strtod(text_in(text_of("%s/schedstat", threads.items[i])), NULL) / 1e9;
     return seconds;
 }
+
+double status_mib(pid_t pid, const char *key)
+{
+    AUTO(buffer_free) Buffer status = {0};
+    cr_assert(file_read(phrase("/proc/%d/status", (int)pid).text, &status, &(Error){0}));
+    return strtod(strstr(status.data, key) + strlen(key), NULL) / 1024;
+}

@@ -170,7 +170,7 @@ Test(hosts, agent)
     double began = wall_seconds(), before = cpu_seconds(agent);
     sleep_seconds(WATCHED_S);
     double core_share = (cpu_seconds(agent) - before) / (wall_seconds() - began), slowest_s = 0;
-    const char *peak = strstr(text_in(text_of("/proc/%d/status", (int)agent)), "VmHWM:");
+    double peak_mib = status_mib(agent, "VmHWM:");
     for (int round = 0; round < 20; round++)
         slowest_s =
             fmax(slowest_s,
@@ -180,12 +180,12 @@ Test(hosts, agent)
         text_of("FROM samples WHERE time >= to_timestamp(%.0f) AND time < to_timestamp(%.0f)",
                 began, began + WATCHED_S);
     record("agent",
-           json_pack(
-               "{s:i, s:f, s:f, s:f, s:f, s:f}", "workloads", WORKLOADS, "core_share", core_share,
-               "peak_mib", strtod(peak + strlen("VmHWM:"), NULL) / 1024, "samples_stored_share",
-               sql_figure(&server, text_of("SELECT count(*) %s", watched)) / WORKLOADS / WATCHED_S,
-               "busy_share",
-               sql_figure(&server, text_of("SELECT avg((iops > 0)::int) %s", watched)),
-               "slowest_change_s", slowest_s));
+           json_pack("{s:i, s:f, s:f, s:f, s:f, s:f}", "workloads", WORKLOADS, "core_share",
+                     core_share, "peak_mib", peak_mib, "samples_stored_share",
+                     sql_figure(&server, text_of("SELECT count(*) %s", watched)) / WORKLOADS /
+                         WATCHED_S,
+                     "busy_share",
+                     sql_figure(&server, text_of("SELECT avg((iops > 0)::int) %s", watched)),
+                     "slowest_change_s", slowest_s));
     agent_stop(agent);
 }

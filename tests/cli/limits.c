@@ -167,6 +167,17 @@ Test(limits, lines_cells_and_json_in_imported_files)
                 "over 20,000,000 samples");
 }
 
+Test(limits, one_job_in_json)
+{
+    const char *path = scratch_path("in"), *line = text_of("\"%s\",\n", repeated("x", 1 << 20));
+    FILE *file = fopen(path, "w");
+    fputs("{\"fio version\": \"fio-3.33\", \"jobs\": [[", file);
+    for (int mebibytes = 0; mebibytes < 64; mebibytes++)
+        fputs(line, file);
+    cr_assert(fputs("1]]}", file) >= 0 && fclose(file) == 0);
+    assert_refused(HEADROOM("import", "--dry-run", path), 2, "over the limit of 64 MiB");
+}
+
 Test(limits, a_what_if)
 {
     AUTO(site_free) Site site;

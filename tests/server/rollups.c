@@ -110,6 +110,30 @@ Test(rollups, rows_keep_peaks_and_count_each_late_repeated_or_corrected_sample_o
     cr_assert_str_eq(as_plans_read(&server), before);
 }
 
+Test(rollups, history_read_in_parts_is_the_same_as_read_whole)
+{
+    static const char text[] = "{pools: [{name: p}], workloads: [{name: db, pool: p},"
+                               " {name: \"o'ld {1}\", pool: p}, {name: unsampled, pool: p}]}";
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    put(&server, token_of("kvm1"), "db", (Beat){0, 4 * HOUR, 60}, "100,1");
+    put(&server, token_of("kvm2"), "db", (Beat){HOUR, 4 * HOUR, 60}, "50,2");
+    put(&server, NULL, "o'ld {1}", (Beat){7, 600, 60}, "5,1");
+    AUTO(db_close) Db db = connect_to(&server);
+    AUTO(samples_free) SampleSet whole = read_within(&server, ROWS_FOR_A_PLAN);
+    AUTO(site_free) Site site;
+    Error error;
+    cr_assert(site_parse(text, strlen(text), "site", &site, &error));
+    for (size_t i = 0; i < site.workload_count; i++) {
+        AUTO(samples_free) SampleSet part = {0};
+        cr_assert(load_samples_of(&db, &site, i, 1, &part, &error), "%s", error.message);
+        SampleRun run = samples_of(&whole, site.workloads[i].name, false);
+        cr_assert(part.count == run.count && (run.count > 0) == (i < 2));
+        for (size_t k = 0; k < run.count; k++)
+            cr_assert(part.items[k].time == run.items[k].time &&
+                      part.items[k].iops == run.items[k].iops);
+    }
+}
+
 Test(rollups, samples_go_only_once_rolled_up_and_imports_beside_them_stay)
 {
     AUTO(server_stop) Server server = server_start("data", NULL);

@@ -3,7 +3,6 @@
 
 #include "common/files.h"
 #include "common/numbers.h"
-#include "common/textfile.h"
 #include "tests/bench/figures.h"
 #include "tests/bench/ingest/stand_in.h"
 
@@ -55,13 +54,6 @@ static void apply_site(void)
     site_apply(site.data);
 }
 
-static double resident_mib(pid_t pid)
-{
-    AUTO(buffer_free) Buffer status = {0};
-    cr_assert(textfile_read(phrase("/proc/%d/status", (int)pid).text, &status, &(Error){0}));
-    return strtod(strstr(status.data, "VmRSS:") + strlen("VmRSS:"), NULL) / 1024;
-}
-
 static double database_cpu_seconds(const Server *server)
 {
     AUTO_FREE char *children = copy_text(text_in(
@@ -74,7 +66,7 @@ static double database_cpu_seconds(const Server *server)
 
 static void look(const Server *server, Watch *watch, double share)
 {
-    double began = monotonic_seconds(), mib = resident_mib(server->pid);
+    double began = monotonic_seconds(), mib = status_mib(server->pid, "VmRSS:");
     AUTO(http_reply_free)
     HttpReply reply = server_call(server, "GET", "/api/v1/status", NULL, NULL);
     double ms = 1000 * (monotonic_seconds() - began);

@@ -94,6 +94,24 @@ Test(surge, test_5_a_small_workload_is_moved_within_minutes_and_a_large_one_neve
     assert_contains(events->items[1], "pool1 is in the normal mode again");
 }
 
+Test(surge, among_many_pools_it_keeps_few_accounts_and_finds_the_one_that_takes_all_the_load)
+{
+    AUTO(buffer_free) Buffer pools = {0};
+    for (int i = 0; i < 60; i++)
+        buffer_format(&pools,
+                      "  - {name: slow%d, capacity: 4TiB, spec: {latency: 1ms, read_iops: 1300,"
+                      " write_iops: 1300, bandwidth: 400MiB/s}}\n"
+                      "  - {name: tiny%d, capacity: 1GiB, " SPEC "}\n",
+                      i, i);
+    buffer_add(&pools, SECOND_POOL);
+    AUTO_TRIAL trial = begin(site_with("8GiB", pools.data, ""), "chameleon+unexpected", HOUR);
+    trial_run(trial, (SURGE_AT + MINUTE) / INTERVAL);
+    cr_assert_eq(json_object_size(json_object_get(trial->simulation.surges[0].saved, "trend")), 16);
+    trial_run(trial, 15 * MINUTE / INTERVAL);
+    const Site *site = trial->simulation.site;
+    cr_assert_str_eq(site->pools[site->workloads[1].pool].name, "pool2");
+}
+
 Test(surge, with_no_pool_to_move_to_it_buys_one_once_the_throttles_have_lost_its_price)
 {
     static const char shelf[] =
