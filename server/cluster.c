@@ -18,24 +18,42 @@ enum {
     POLL_US = 25000,
     /* For the processes of a killed server to end. Recovery itself may take as long as it needs. */
     LEFTOVER_WAIT_S = 60,
-    LOG_TAIL_BYTES = 4096,
+    MOST_LOG_BYTES = 1 << 20,
 };
 
-/* The last line of the log that tells of its own failure, and not a client's, to be freed; or NULL.
- */
+/* What has been logged since the last program was started, to be freed. */
+static char *news_in_log(const Cluster *cluster)
+{
+    char *news = NEW(char, MOST_LOG_BYTES + 1);
+    if (pread(cluster->setup.log, news, MOST_LOG_BYTES, cluster->log_mark) < 0)
+        *news = '\0';
+    return news;
+}
+
+/* A killed server's leftover processes write to the same log, as they lose their clients. */
+static bool is_about_a_client(const char *line)
+{
+    return strstr(line, "the database system is") || strstr(line, "terminating connection") ||
+           strstr(line, "connection to client lost");
+}
+
+/* The last line that tells of its own failure, to be freed; or NULL. */
 static char *last_complaint(const Cluster *cluster)
 {
-    char tail[LOG_TAIL_BYTES + 1] = {0};
-    off_t size = lseek(cluster->setup.log, 0, SEEK_END);
-    if (pread(cluster->setup.log, tail, LOG_TAIL_BYTES,
-              size > LOG_TAIL_BYTES ? size - LOG_TAIL_BYTES : 0) < 0)
-        return NULL;
+    AUTO_FREE char *news = news_in_log(cluster);
     const char *last = NULL;
-    for (char *rest = tail, *line; (line = strsep(&rest, "\n"));)
+    for (char *rest = news, *line; (line = strsep(&rest, "\n"));)
         if ((strstr(line, "FATAL:") || strstr(line, "PANIC:") || strstr(line, "error:")) &&
-            !strstr(line, "the database system is") && !strstr(line, "terminating connection"))
+            !is_about_a_client(line))
             last = line;
     return copy_text(last);
+}
+
+static pid_t start_program(Cluster *cluster, const char *folder, const char *const *argv,
+                           Error *error)
+{
+    cluster->log_mark = lseek(cluster->setup.log, 0, SEEK_END);
+    return postgres_spawn(&cluster->setup, folder, argv, error);
 }
 
 static bool blame_postgres(const Cluster *cluster, const char *deed, Error *error)
@@ -58,7 +76,7 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
 }
 
 /* Under another name until it is whole, so that a crash in the middle leaves nothing to mend. */
-static bool create(const Cluster *cluster, Error *error)
+static bool create(Cluster *cluster, Error *error)
 {
     const char *const argv[] = {"initdb",
                                 "--pgdata",
@@ -74,7 +92,7 @@ static bool create(const Cluster *cluster, Error *error)
     nftw(draft, remove_entry, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
     if (mkdir(draft, 0700) != 0 || lchown(draft, cluster->setup.user, cluster->setup.group) != 0)
         return fail(error, "cannot create %s: %s", draft, strerror(errno));
-    pid_t initdb = postgres_spawn(&cluster->setup, draft, argv, error);
+    pid_t initdb = start_program(cluster, draft, argv, error);
     int status = -1;
     while (initdb > 0 && waitpid(initdb, &status, 0) < 0 && errno == EINTR) {
     }
@@ -116,7 +134,7 @@ static bool spawn(Cluster *cluster, Error *error)
                                 NULL};
     clear_stale_lock(cluster, "postmaster.pid");
     clear_stale_lock(cluster, ".s.PGSQL.5432.lock");
-    pid_t child = postgres_spawn(&cluster->setup, cluster->path, argv, error);
+    pid_t child = start_program(cluster, cluster->path, argv, error);
     cluster->postmaster = child > 0 ? child : 0;
     return child > 0;
 }
@@ -130,9 +148,8 @@ static bool is_running(Cluster *cluster)
 
 static bool leftovers_are_in_the_way(const Cluster *cluster)
 {
-    AUTO_FREE char *complaint = last_complaint(cluster);
-    return complaint &&
-           (strstr(complaint, "already exists") || strstr(complaint, "is still in use"));
+    AUTO_FREE char *news = news_in_log(cluster);
+    return strstr(news, "\" already exists") || strstr(news, "is still in use");
 }
 
 /* A leftover postmaster answers too, until its signal reaches it; ours is in the lock file. */

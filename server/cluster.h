@@ -1,5 +1,4 @@
-/* The private PostgreSQL cluster. It listens only on a socket in its folder, which is its user's.
- */
+/* The private PostgreSQL cluster. It listens only on a socket in its own, private folder. */
 #pragma once
 
 #include "server/postgres_process.h"
@@ -9,6 +8,7 @@ typedef struct {
     PostgresSetup setup;
     char *path, *log_path;
     char *conninfo;
+    off_t log_mark;   /* the log's length when the last program was started */
     int folder;       /* the descriptor through which `conninfo` finds the socket */
     pid_t postmaster; /* 0 while it is not running */
 } Cluster;

@@ -2,6 +2,7 @@
 #include <signal.h>
 #include <sys/stat.h>
 
+#include "server/postgres_process.h"
 #include "server/store/schema.h"
 #include "tests/rig/server.h"
 
@@ -61,6 +62,28 @@ Test(lifecycle, a_site_its_samples_and_an_approved_plan_survive_kill_9)
     server_kill(&server);
     server_start_again(&server);
     assert_all_is_there(plan.out, forecast.out);
+}
+
+/* Which of them writes last is a race, so a stand-in plays both, once, before the real one runs. */
+Test(lifecycle, it_waits_for_leftover_processes_whatever_they_log)
+{
+    PostgresSetup real = {0};
+    cr_assert(postgres_find_programs("", &real, &(Error){0}));
+    const char *folder = scratch_folder("bin");
+    cr_assert(symlink(text_of("%s/initdb", real.programs), scratch_path("bin/initdb")) == 0);
+    const char *stand_in = scratch_script(
+        "bin/postgres",
+        text_of("[ -e \"$2/tried\" ] && exec '%s/postgres' \"$@\"\n"
+                "touch \"$2/tried\"\n"
+                "echo 'FATAL:  pre-existing shared memory block (key 1, ID 2) is still in use'\n"
+                "echo 'FATAL:  could not send data to client'\n"
+                "exit 1",
+                real.programs));
+    free(real.programs);
+    cr_assert(!chmod(scratch_path(""), 0711) && !chmod(folder, 0755) && !chmod(stand_in, 0755));
+    setenv("HEADROOM_POSTGRES", folder, 1);
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    cr_assert(is_healthy(&server) && access(scratch_path("data/postgres/tried"), F_OK) == 0);
 }
 
 Test(lifecycle, a_postgres_that_dies_is_started_again)
