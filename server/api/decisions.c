@@ -1,5 +1,6 @@
 /* The routes that approve, reject and cancel plans. Each is safe to repeat. */
 #include "server/store/decisions.h"
+#include "server/store/plans.h"
 
 #include <time.h>
 
@@ -7,19 +8,14 @@
 #include "server/api/access.h"
 #include "server/execute/approval.h"
 
-static bool is_in(const json_t *plan, const char *state)
-{
-    return text_equal(json_get_text(plan, "state"), state);
-}
-
 /* Always false. */
 static bool refuse(const json_t *plan, const char *to, Error *error)
 {
     const char *id = json_get_text(plan, "id");
     error_set(error, ERROR_BAD_INPUT, "plan %s cannot be %s: its state is %s", id, to,
               json_get_text(plan, "state"));
-    return is_in(plan, "approved") ? hint(error, "withdraw it with \"headroom cancel %s\"", id)
-                                   : hint(error, "\"headroom plans\" lists the others");
+    return state_is(plan, "approved") ? hint(error, "withdraw it with \"headroom cancel %s\"", id)
+                                      : hint(error, "\"headroom plans\" lists the others");
 }
 
 typedef bool Decide(Call *call, const json_t *plan, Sentences *notes, Error *error);
@@ -31,7 +27,7 @@ static bool approve_rest(Call *call, const json_t *plan, Error *error)
     if (!actions_clear(call->db, call->id, &changed, error))
         return false;
     if (!changed)
-        return is_in(plan, "approved") || refuse(plan, "approved", error);
+        return state_is(plan, "approved") || refuse(plan, "approved", error);
     return audit_add(call->db, call->actor, call->id, error, "approved the rest of plan %s",
                      json_get_text(plan, "id"));
 }
@@ -57,9 +53,10 @@ static bool note_obstacles(const Call *call, const json_t *plan, Sentences *note
 static bool approve(Call *call, const json_t *plan, Sentences *notes, Error *error)
 {
     int64_t superseded;
-    if (is_in(plan, "approved") || (is_in(plan, "failed") && !json_get_text(plan, "withdrawn")))
+    if (state_is(plan, "approved") ||
+        (state_is(plan, "failed") && !json_get_text(plan, "withdrawn")))
         return approve_rest(call, plan, error);
-    if (!is_in(plan, "proposed"))
+    if (!state_is(plan, "proposed"))
         return refuse(plan, "approved", error);
     if (!access_check_second_person(call, error) || !approval_check(call->db, plan, error) ||
         !approval_grant(call->db, plan, call->actor, true, &superseded, error))
@@ -75,8 +72,8 @@ static bool approve(Call *call, const json_t *plan, Sentences *notes, Error *err
 static bool reject(Call *call, const json_t *plan, Sentences *notes, Error *error)
 {
     (void)notes;
-    if (!is_in(plan, "proposed"))
-        return is_in(plan, "rejected") || refuse(plan, "rejected", error);
+    if (!state_is(plan, "proposed"))
+        return state_is(plan, "rejected") || refuse(plan, "rejected", error);
     return decision_reject(call->db, call->id, error) &&
            audit_add(call->db, call->actor, call->id, error, "rejected plan %s",
                      json_get_text(plan, "id"));
@@ -84,9 +81,10 @@ static bool reject(Call *call, const json_t *plan, Sentences *notes, Error *erro
 
 static bool cancel(Call *call, const json_t *plan, Sentences *notes, Error *error)
 {
-    if (is_in(plan, "cancelled"))
+    if (state_is(plan, "cancelled"))
         return true;
-    bool is_open = is_in(plan, "planning") || is_in(plan, "proposed") || is_in(plan, "approved");
+    bool is_open =
+        state_is(plan, "planning") || state_is(plan, "proposed") || state_is(plan, "approved");
     if (!is_open && !json_get_count(plan, "unfinished"))
         return refuse(plan, "cancelled", error);
     if (!is_open)
@@ -131,8 +129,9 @@ json_t *preview_plan(Call *call, Error *error)
     AUTO_JSON json_t *plan = get_plan(call, error);
     if (!plan)
         return NULL;
-    if (!(is_in(plan, "proposed") ? approval_check(call->db, plan, error)
-                                  : is_in(plan, "approved") || refuse(plan, "approved", error))) {
+    if (!(state_is(plan, "proposed")
+              ? approval_check(call->db, plan, error)
+              : state_is(plan, "approved") || refuse(plan, "approved", error))) {
         call->status = error->kind == ERROR_BAD_INPUT ? 409 : 0;
         return NULL;
     }

@@ -4,6 +4,12 @@
 #include "planner/advisor/advisor.h"
 #include "server/store/inputs.h"
 
+/* Of a plan, or of one of its actions. */
+static inline bool state_is(const json_t *described, const char *state)
+{
+    return text_equal(json_get_text(described, "state"), state);
+}
+
 /* Gives the new plan's id, or 0 on error. Its state is "planning". */
 int64_t plans_add(Db *db, const PlanRequest *request, Error *error);
 /* With its actions, if it has any. JSON null if there is no such plan; NULL on error. */

@@ -6,11 +6,6 @@
 #include "server/store/plans.h"
 #include "server/web/page.h"
 
-static bool is_in(const json_t *plan, const char *state)
-{
-    return text_equal(json_get_text(plan, "state"), state);
-}
-
 static void add_button(Buffer *page, const Call *call, const char *verb, const char *style,
                        const char *label)
 {
@@ -24,21 +19,21 @@ static bool has_rest(const json_t *plan)
     size_t index;
     const json_t *row;
     json_array_foreach (json_object_get(plan, "execution"), index, row)
-        if (is_in(row, "pending") && json_get_flag(row, "needs_approval"))
+        if (state_is(row, "pending") && json_get_flag(row, "needs_approval"))
             return true;
     return false;
 }
 
 static void add_decisions(Buffer *page, const Call *call, const json_t *plan, bool may_approve)
 {
-    bool is_proposed = is_in(plan, "proposed"),
-         is_running = is_in(plan, "planning") || is_in(plan, "approved");
+    bool is_proposed = state_is(plan, "proposed"),
+         is_running = state_is(plan, "planning") || state_is(plan, "approved");
     if (call->role < ROLE_OPERATOR || !(is_proposed || is_running))
         return;
     page_open_form(page, call, "", "card");
     /* Enter presses a form's first button, and must decide nothing. */
     buffer_add(page, "<button disabled hidden></button>");
-    if (!is_in(plan, "planning"))
+    if (!state_is(plan, "planning"))
         page_add_field(page, call, "why", "Why, for the audit log", "such as a ticket's number");
     if (is_proposed ? may_approve : has_rest(plan))
         add_button(page, call, "approve", "first", is_proposed ? "Approve" : "Approve the rest");
@@ -83,7 +78,7 @@ static json_t *page_without_actions(Call *call, const json_t *plan)
     if (json_get_text(plan, "failure"))
         html_add(&page, "<p class=\"alert\">It could not be made: %s.</p>\n",
                  json_get_text(plan, "failure"));
-    if (is_in(plan, "planning")) {
+    if (state_is(plan, "planning")) {
         html_add(&page,
                  "<p class=\"card\">%s…<progress max=\"100\" value=\"%.1f\"></progress></p>\n",
                  stage ? stage : "waiting its turn",
@@ -112,7 +107,7 @@ json_t *show_plan(Call *call, Error *error)
     page_begin(&page, call, phrase("Plan %s", plan.id).text, "/plans");
     plan_page_heading(&page, json, &plan);
     bool may_approve =
-        is_in(json, "proposed") && !json_get_flag(json, "stale") && add_obstacles(&page, call);
+        state_is(json, "proposed") && !json_get_flag(json, "stale") && add_obstacles(&page, call);
     add_decisions(&page, call, json, may_approve);
     plan_page_body(&page, json, &plan);
     html_add(
