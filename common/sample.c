@@ -80,6 +80,15 @@ bool sample_parts_fit(const Sample *sample)
              1.02 * sample->iops + 1);
 }
 
+void sample_settle_rates(Sample *merged, const Sample *later)
+{
+    if (sample_parts_fit(merged))
+        return;
+    merged->iops = later->iops;
+    merged->read_iops = later->read_iops;
+    merged->write_iops = later->write_iops;
+}
+
 bool sample_is_throttled(const Sample *sample)
 {
     if (!isnan(sample->throttled))
@@ -128,6 +137,7 @@ static void merge_into(Sample *earlier, const Sample *later)
         if (!isnan(value))
             sample_put(earlier, &sample_fields[i], value);
     }
+    sample_settle_rates(earlier, later);
 }
 
 static bool is_sorted(const SampleSet *samples)

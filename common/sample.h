@@ -67,6 +67,8 @@ void sample_complete(Sample *sample);
 void sample_forget_absurd(Sample *sample);
 /* The total may exceed its parts, by flushes and discards, but not fall short past rounding. */
 bool sample_parts_fit(const Sample *sample);
+/* Where the rates of two merged samples contradict each other, the later one's stand alone. */
+void sample_settle_rates(Sample *merged, const Sample *later);
 /* Such a sample understates demand. */
 bool sample_is_throttled(const Sample *sample);
 

@@ -120,6 +120,7 @@ static bool merge_into(Row *earlier, Row *later)
         repeats |= !isnan(*row_figure(earlier, i));
         *row_figure(earlier, i) = *row_figure(later, i);
     }
+    sample_settle_rates(&earlier->sample, &later->sample);
     return repeats;
 }
 
