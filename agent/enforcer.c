@@ -96,7 +96,7 @@ static bool secure(Enforcer *enforcer, double until_s, Error *error)
     return watchdog_ensure(state_dir, error);
 }
 
-double *limits_wanted(const Host *host, const json_t *wanted)
+double *lowest_limits(const Host *host, const json_t *wanted)
 {
     double *iops = NEW(double, host->settings->workload_count);
     size_t index;
@@ -119,7 +119,7 @@ bool limits_enforce(Enforcer *enforcer, const json_t *wanted, double until_s)
     Host *host = enforcer->host;
     Error error = {0};
     bool secured = any && secure(enforcer, until_s, &error);
-    AUTO_FREE double *iops = limits_wanted(host, wanted);
+    AUTO_FREE double *iops = lowest_limits(host, wanted);
     AUTO(names_free) Names kept = {0};
     for (size_t i = 0; i < host->settings->workload_count; i++) {
         Watched *watched = &host->workloads[i];

@@ -12,6 +12,6 @@ typedef struct {
 } Enforcer;
 
 /* `wanted` lists {workload, iops}. Gives each workload's lowest, or 0 for none, to be freed. */
-double *limits_wanted(const Host *host, const json_t *wanted);
+double *lowest_limits(const Host *host, const json_t *wanted);
 /* NULL lifts all. True if any changed. */
 bool limits_enforce(Enforcer *enforcer, const json_t *wanted, double until_s);

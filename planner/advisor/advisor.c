@@ -66,7 +66,7 @@ static void publish_part(const Work *work, Part *part, Search *search)
     AUTO(verdict_free)
     Verdict verdict = verdict_of(search, &part->schedule, part->purchase_names.items);
     part->plan = publish(&verdict);
-    part->nearness = findings_add(&verdict, &part->plan);
+    part->nearness = findings_explain(&verdict, &part->plan);
     part->line_costs = spread_costs(&verdict);
     if (part->problem->request.wants_course)
         part->course = course_of(&verdict);

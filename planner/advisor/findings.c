@@ -204,7 +204,7 @@ static char *nearest_risk(const Verdict *verdict, double *nearest_share)
             : phrase(" against its %.40s goal", goal_phrase(workload).text).text);
 }
 
-double findings_add(const Verdict *verdict, Plan *plan)
+double findings_explain(const Verdict *verdict, Plan *plan)
 {
     double nearness = 0;
     for (size_t pool = 0; pool < schedule_pool_count(verdict->schedule); pool++)

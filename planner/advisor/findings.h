@@ -4,4 +4,4 @@
 #include "planner/advisor/verdict.h"
 
 /* Call once the plan has its actions. Gives how near that risk is, from 0 to 1. */
-double findings_add(const Verdict *verdict, Plan *plan);
+double findings_explain(const Verdict *verdict, Plan *plan);

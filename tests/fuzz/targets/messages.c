@@ -63,7 +63,7 @@ static bool run_triage(json_t *terms, const Host *host, Peers *peers)
 
 static bool try_limits(const Host *host, const json_t *wanted)
 {
-    AUTO_FREE double *iops = limits_wanted(host, wanted);
+    AUTO_FREE double *iops = lowest_limits(host, wanted);
     REQUIRE(isfinite(*iops) && *iops >= 0);
     Limits split = limits_for(&cgroup_throttler, &(Limits){0}, *iops, 0.7);
     REQUIRE(split.iops[LIMIT_WRITES] >= cgroup_throttler.least && limits_total(&split) <= 2e9);
