@@ -13,6 +13,7 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "common/textfile.h"
+#include "server/usage.h"
 
 enum {
     POLL_US = 25000,
@@ -56,16 +57,19 @@ static pid_t start_program(Cluster *cluster, const char *folder, const char *con
     return postgres_spawn(&cluster->setup, folder, argv, error);
 }
 
+static bool ends_well(pid_t child)
+{
+    int status = -1;
+    while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR) {
+    }
+    return status == 0;
+}
+
 static bool blame_postgres(const Cluster *cluster, const char *deed, Error *error)
 {
     AUTO_FREE char *complaint = last_complaint(cluster);
     error_set(error, ERROR_FAILED, "cannot %s the private PostgreSQL%s%s", deed,
               complaint ? ": " : "", complaint ? complaint : "");
-    if (complaint && strstr(complaint, "files are incompatible"))
-        return hint(error,
-                    "another version than that in %s made %s; run it with that one, or dump and "
-                    "--restore it",
-                    cluster->setup.programs, cluster->path);
     return hint(error, "its log is %s", cluster->log_path);
 }
 
@@ -73,6 +77,11 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
 {
     (void)status, (void)kind, (void)place;
     return remove(path);
+}
+
+static void remove_tree(const char *path)
+{
+    nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
 }
 
 /* Under another name until it is whole, so that a crash in the middle leaves nothing to mend. */
@@ -89,17 +98,14 @@ static bool create(Cluster *cluster, Error *error)
                                 NULL};
     AUTO_FREE char *draft = format_text("%s.new", cluster->path);
     log_line("creating a private PostgreSQL in %s", cluster->path);
-    nftw(draft, remove_entry, 16, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+    remove_tree(draft);
     if (mkdir(draft, 0700) != 0 || lchown(draft, cluster->setup.user, cluster->setup.group) != 0)
         return fail(error, "cannot create %s: %s", draft, strerror(errno));
     pid_t initdb = start_program(cluster, draft, argv, error);
-    int status = -1;
-    while (initdb > 0 && waitpid(initdb, &status, 0) < 0 && errno == EINTR) {
-    }
-    if (status != 0)
+    if (!ends_well(initdb))
         return initdb > 0 && blame_postgres(cluster, "create", error);
-    return rename(draft, cluster->path) == 0 ||
-           fail(error, "cannot create %s: %s", cluster->path, strerror(errno));
+    cluster->is_new = rename(draft, cluster->path) == 0;
+    return cluster->is_new || fail(error, "cannot create %s: %s", cluster->path, strerror(errno));
 }
 
 /*
@@ -162,6 +168,28 @@ static bool is_ready(const Cluster *cluster)
            PQping(cluster->conninfo) == PQPING_OK;
 }
 
+/* An older PostgreSQL stumbles on a newer one's settings before it looks at the version. */
+static bool blame_version_or_postgres(Cluster *cluster, Error *error)
+{
+    blame_postgres(cluster, "start", error);
+    int made_by = postgres_version_of(cluster->path);
+    if (!ends_well(start_program(cluster, cluster->path,
+                                 (const char *const[]){"postgres", "--version", NULL},
+                                 &(Error){0})))
+        return false;
+    AUTO_FREE char *news = news_in_log(cluster);
+    const char *said = strstr(news, "(PostgreSQL) ");
+    long found = said ? strtol(strchr(said, ' '), NULL, 10) : 0;
+    if (!made_by || !found || found == made_by)
+        return false;
+    error_set(error, ERROR_FAILED, "%s was made by PostgreSQL %d, and %s has %ld", cluster->path,
+              made_by, cluster->setup.programs, found);
+    return hint(error,
+                "install version %d, or name its programs' folder in $" POSTGRES_VARIABLE
+                "; to change version, dump and --restore it",
+                made_by);
+}
+
 static bool start_and_wait(Cluster *cluster, Error *error)
 {
     for (time_t deadline = time(NULL) + LEFTOVER_WAIT_S; spawn(cluster, error);) {
@@ -169,10 +197,16 @@ static bool start_and_wait(Cluster *cluster, Error *error)
             if (is_ready(cluster))
                 return true;
         if (!leftovers_are_in_the_way(cluster) || time(NULL) > deadline)
-            return blame_postgres(cluster, "start", error);
+            return blame_version_or_postgres(cluster, error);
         usleep(8 * POLL_US);
     }
     return false;
+}
+
+bool cluster_exists(const char *data_folder)
+{
+    AUTO_FREE char *path = format_text("%s/postgres", data_folder);
+    return access(path, F_OK) == 0;
 }
 
 bool cluster_start(Cluster *cluster, const char *data_folder, Error *error)
@@ -186,7 +220,7 @@ bool cluster_start(Cluster *cluster, const char *data_folder, Error *error)
         open(cluster->log_path, O_RDWR | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC, 0600);
     if (cluster->setup.log < 0)
         return fail(error, "cannot write %s: %s", cluster->log_path, strerror(errno));
-    if (access(cluster->path, F_OK) != 0 && !create(cluster, error))
+    if (!cluster_exists(data_folder) && !create(cluster, error))
         return false;
     cluster->folder = open(cluster->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (cluster->folder < 0)
@@ -210,11 +244,24 @@ void cluster_tend(Cluster *cluster)
         log_line("%s", error.message);
 }
 
-void cluster_stop(Cluster *cluster)
+static void shut_down(Cluster *cluster)
 {
     if (is_running(cluster) && kill(cluster->postmaster, SIGINT) == 0)
-        while (waitpid(cluster->postmaster, NULL, 0) < 0 && errno == EINTR) {
-        }
+        ends_well(cluster->postmaster);
+    cluster->postmaster = 0;
+}
+
+void cluster_undo_creation(Cluster *cluster)
+{
+    AUTO_FREE char *draft = format_text("%s.new", cluster->path);
+    shut_down(cluster);
+    if (cluster->is_new && rename(cluster->path, draft) == 0)
+        remove_tree(draft);
+}
+
+void cluster_stop(Cluster *cluster)
+{
+    shut_down(cluster);
     if (cluster->folder > 0)
         close(cluster->folder);
     if (cluster->setup.log > 0)

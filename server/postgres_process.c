@@ -49,6 +49,13 @@ static char *find_on_path(void)
     return NULL;
 }
 
+int postgres_version_of(const char *cluster_path)
+{
+    AUTO_FREE char *path = format_text("%s/PG_VERSION", cluster_path);
+    AUTO(buffer_free) Buffer text = {0};
+    return textfile_read(path, &text, &(Error){0}) ? (int)strtol(text.data, NULL, 10) : 0;
+}
+
 static bool take_chosen(const char *folder, PostgresSetup *setup, Error *error)
 {
     AUTO_FREE char *initdb = format_text("%s/initdb", folder);
@@ -63,10 +70,9 @@ bool postgres_find_programs(const char *cluster_path, PostgresSetup *setup, Erro
     const char *chosen = getenv(POSTGRES_VARIABLE);
     if (chosen && *chosen)
         return take_chosen(chosen, setup, error);
-    AUTO_FREE char *version_path = format_text("%s/PG_VERSION", cluster_path);
-    AUTO(buffer_free) Buffer text = {0};
-    const char *version =
-        textfile_read(version_path, &text, &(Error){0}) ? text_trim(text.data) : NULL;
+    int made_by = postgres_version_of(cluster_path);
+    Phrase number = phrase("%d", made_by);
+    const char *version = made_by ? number.text : NULL;
     AUTO_FREE char *pattern =
         format_text("/usr/lib/postgresql/%s/bin/initdb", version ? version : "*");
     char *initdb = newest_match(pattern);

@@ -15,6 +15,8 @@ typedef struct {
 /* Stands for the cluster's folder among a program's arguments. */
 extern const char cluster_folder_argument[];
 
+/* The major version that made it, or 0 if there is no cluster. */
+int postgres_version_of(const char *cluster_path);
 /* Those that the user chose; or of the version that made the cluster; or else the newest. */
 bool postgres_find_programs(const char *cluster_path, PostgresSetup *setup, Error *error);
 /* PostgreSQL refuses to run as root, so root hands it to the cluster's owner or a system user. */

@@ -13,6 +13,7 @@
 #include "server/cluster.h"
 #include "server/data_folder.h"
 #include "server/store/db.h"
+#include "server/usage.h"
 
 static bool check_dump(int dump, const char *path, Error *error)
 {
@@ -55,8 +56,12 @@ static bool load(const Cluster *cluster, int dump, const char *path, Error *erro
         return fail(error, "cannot start %s: %s", program, strerror(failure));
     while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
     }
-    return status == 0 ||
-           fail(error, "pg_restore could not load %s, and nothing is restored", path);
+    if (status == 0)
+        return true;
+    error_set(error, ERROR_FAILED, "%s could not load %s, and nothing is restored", program, path);
+    return hint(
+        error,
+        "if a newer PostgreSQL made the dump, name its programs' folder in $" POSTGRES_VARIABLE);
 }
 
 bool restore_dump(const char *data_folder, const char *dump_path, Error *error)
@@ -69,8 +74,11 @@ bool restore_dump(const char *data_folder, const char *dump_path, Error *error)
         return false;
     AUTO(db_close) Db db = {.conninfo = cluster.conninfo};
     if (!db_open(&db, error) || !check_empty(&db, &cluster, error) ||
-        !load(&cluster, dump, dump_path, error) || !db_run(&db, "ANALYZE", error))
+        !load(&cluster, dump, dump_path, error) || !db_run(&db, "ANALYZE", error)) {
+        cluster_undo_creation(&cluster); /* or it would tie the next try to this version */
         return false;
-    log_line("restored %s in %s; start headroomd again without --restore", dump_path, cluster.path);
+    }
+    log_line("restored %s in %s, for the PostgreSQL in %s; start headroomd again without --restore",
+             dump_path, cluster.path, cluster.setup.programs);
     return true;
 }

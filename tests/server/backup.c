@@ -1,6 +1,7 @@
 /* The steps of docs/operations.md, with the real pg_dump and pg_restore. */
 #include <unistd.h>
 
+#include "server/postgres_process.h"
 #include "tests/rig/watching.h"
 #include "tests/support/gate.h"
 
@@ -73,6 +74,7 @@ Test(backup, a_dump_of_a_running_server_restores_whole_into_another_database_or_
     RUN("dd", text_of("if=%s", dump), text_of("of=%s", torn), "bs=20k", "count=1");
     assert_refused(HEADROOMD("--data", folder, "--restore", SMALL_SITE), 2, "is not from pg_dump");
     assert_refused(HEADROOMD("--data", folder, "--restore", torn), 1, "nothing is restored");
+    cr_assert_neq(access(scratch_path("restored/postgres"), F_OK), 0);
     output_of(HEADROOMD("--data", folder, "--restore", dump));
     assert_refused(HEADROOMD("--data", folder, "--restore", dump), 2, "holds a database already");
     AUTO(server_stop) Server restored = server_start("restored", NULL);
@@ -97,8 +99,11 @@ Test(backup, a_private_cluster_moves_to_a_newer_postgresql_and_the_old_one_is_le
     RUN("pg_dump", "--format=custom", "--file", dump, conninfo_of(&server, "postgres"));
     server_stop(&server);
 
+    PostgresSetup older = {0};
+    cr_assert(postgres_find_programs(scratch_path("data/postgres"), &older, &(Error){0}));
     setenv("HEADROOM_POSTGRES", newer, 1);
-    assert_refused(HEADROOMD("--data", server.data), 1, "dump and --restore it");
+    assert_refused(HEADROOMD("--data", server.data), 1,
+                   text_of("made by PostgreSQL %d,", old_version));
     RUN("mv", scratch_path("data/postgres"), scratch_path("data/postgres.old"));
     output_of(HEADROOMD("--data", server.data, "--restore", dump));
     server_start_again(&server);
@@ -107,7 +112,9 @@ Test(backup, a_private_cluster_moves_to_a_newer_postgresql_and_the_old_one_is_le
     assert_carries_on(&server);
     server_stop(&server);
 
-    unsetenv("HEADROOM_POSTGRES");
+    setenv("HEADROOM_POSTGRES", older.programs, 1);
+    free(older.programs);
+    assert_refused(HEADROOMD("--data", server.data), 1, text_of("has %d", old_version));
     RUN("mv", scratch_path("data/postgres"), scratch_path("data/postgres.newer"));
     RUN("mv", scratch_path("data/postgres.old"), scratch_path("data/postgres"));
     server_start_again(&server);
