@@ -1,5 +1,6 @@
 #include "cli/client.h"
 
+#include <errno.h>
 #include <pwd.h>
 #include <string.h>
 #include <unistd.h>
@@ -14,6 +15,10 @@
 
 /* Long enough for the largest import; planning is polled, so it needs none of this. */
 enum { TIMEOUT_S = 30 * MINUTE };
+
+#define WHERE_TOKENS_ARE                                                                           \
+    "set HEADROOM_TOKEN_FILE to " TOKEN_FILE_NAME                                                  \
+    " in the server's data folder, or to a token from \"headroom token create\""
 
 typedef struct {
     char *server, *token_file, *ca_file;
@@ -61,7 +66,14 @@ static bool find_settings(const Arguments *arguments, Settings *settings, Error 
     override(&settings->token_file, argument(arguments, "token-file"), "HEADROOM_TOKEN_FILE",
              token_file);
     override(&settings->ca_file, argument(arguments, "ca-file"), "HEADROOM_CA_FILE", NULL);
-    return servers_check(&settings->server, error) || error_at(error, "the server");
+    if (!servers_check(&settings->server, error))
+        return error_at(error, "the server");
+    /* A server at an http address needs no such file. */
+    if (settings->ca_file && !strstr(settings->server, "http://") &&
+        access(settings->ca_file, R_OK) != 0)
+        return fail(error, "cannot read the certificate file %s: %s", settings->ca_file,
+                    strerror(errno));
+    return true;
 }
 
 static json_t *understand(const ServerReply *from, const Settings *settings, Error *error)
@@ -74,8 +86,8 @@ static json_t *understand(const ServerReply *from, const Settings *settings, Err
     if (reply->status == 401) {
         error_set(error, ERROR_FAILED, "the server at %s refused the token in %s", from->server,
                   settings->token_file);
-        advice = "set HEADROOM_TOKEN_FILE to " TOKEN_FILE_NAME
-                 " in the server's data folder, or to a token from \"headroom token create\"";
+        advice = "it may be revoked, an agent's, or another server's " TOKEN_FILE_NAME
+                 "; " WHERE_TOKENS_ARE;
     } else if (message) {
         error_set(error,
                   reply->status / 100 == 4 && reply->status != 403 ? ERROR_BAD_INPUT : ERROR_FAILED,
@@ -113,7 +125,12 @@ static bool may_repeat(const char *method, const char *path)
 
 static void explain_silence(Error *error)
 {
-    if (strstr(error->message, NOT_TRUSTED))
+    if (strstr(error->message, NOT_TLS))
+        error_set_hint(error, "if it has no certificate, its address begins with http://");
+    else if (strstr(error->message, NOT_TRUSTED) && strstr(error->message, "subject name"))
+        error_set_hint(error,
+                       "call it by a name or an address in its certificate's subjectAltName");
+    else if (strstr(error->message, NOT_TRUSTED))
         error_set_hint(error, "give its certificate, or that of its authority, with --ca-file");
     else if (strstr(error->message, "http://") && (strstr(error->message, "reset by peer") ||
                                                    strstr(error->message, "returned nothing")))
@@ -148,8 +165,10 @@ static json_t *call(const Arguments *arguments, HttpRequest request, const char 
         return NULL;
     }
     json_t *json = understand(&reply, &settings, error);
-    if (reply.http.status == 401 && !token)
+    if (reply.http.status == 401 && !token) {
         memcpy(error->message, no_token.message, sizeof error->message);
+        error_set_hint(error, "%s", WHERE_TOKENS_ARE);
+    }
     return json;
 }
 

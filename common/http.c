@@ -78,6 +78,8 @@ bool http_send(const HttpRequest *request, HttpReply *reply, Error *error)
     curl_easy_cleanup(curl);
     curl_slist_free_all(headers);
     buffer_add(&reply->body, "");
+    if (code == CURLE_SSL_CONNECT_ERROR && strstr(detail, "wrong version number"))
+        return fail(error, NOT_TLS);
     if (code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE)
         return fail(error, NOT_TRUSTED ": %s", detail);
     return code == CURLE_OK ||

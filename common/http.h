@@ -24,6 +24,7 @@ typedef struct {
 } HttpReply;
 
 #define NOT_TRUSTED "its certificate cannot be verified" /* how such an error begins */
+#define NOT_TLS "it does not speak TLS"
 
 /* True if any reply came, whatever its status. The error gives the cause, and not the address. */
 bool http_send(const HttpRequest *request, HttpReply *reply, Error *error);

@@ -56,15 +56,16 @@ static void announce(const Listener *listener, const DataFolder *folder, const T
              listener->address.text, folder->path);
 }
 
-/* A server that listened so before there was TLS is not stopped by an upgrade. */
+/* A server that listened so before there was TLS is not stopped by an upgrade. `db` is NULL if
+ * there is none yet. */
 static bool check_exposure(const ServerSettings *settings, const Listener *listener, Db *db,
                            Error *error)
 {
     if (listener->is_loopback || settings->certificate_file || settings->allows_plain_http)
         return true;
     AUTO_ROWS PGresult *older =
-        db_query(db, "SELECT FROM automation WHERE predates_tls", NULL, 0, error);
-    if (!older || PQntuples(older))
+        db ? db_query(db, "SELECT FROM automation WHERE predates_tls", NULL, 0, error) : NULL;
+    if (db && (!older || PQntuples(older)))
         return older != NULL;
     error_set(error, ERROR_BAD_INPUT,
               "--listen %s is beyond loopback, where plain HTTP would show the tokens",
@@ -145,8 +146,10 @@ bool server_run(const ServerSettings *settings, Error *error)
     AUTO(data_folder_close) DataFolder folder = {0};
     AUTO(cluster_stop) Cluster cluster = {0};
     AUTO(tls_free) Tls tls = {settings->certificate_file, settings->key_file, NULL};
+    bool is_first_start = !settings->database && !cluster_exists(settings->data_folder);
     if ((settings->certificate_file && !tls_load(&tls, error)) ||
         !listener_open(settings->listen, &listener, error) ||
+        (is_first_start && !check_exposure(settings, &listener, NULL, error)) ||
         !data_folder_open(settings->data_folder, &folder, error) ||
         (!settings->database && !cluster_start(&cluster, folder.path, error)))
         return false;

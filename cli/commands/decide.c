@@ -6,16 +6,21 @@
 #include "common/console/table.h"
 #include "common/memory.h"
 
+static void print_notes(const json_t *plan)
+{
+    AUTO(sentences_free) Sentences notes = {0};
+    json_get_sentences(plan, "notes", &notes);
+    for (size_t i = 0; i < notes.count; i++)
+        paragraph_print(stdout, "", notes.items[i]);
+}
+
 static bool decide(const Arguments *arguments, const char *verb, Error *error)
 {
     AUTO_JSON json_t *plan = plan_call(arguments, arguments->operands[0], verb, error);
     if (!plan || printed_as_json(arguments, plan))
         return plan;
     printf("Plan %s is %s.\n", json_get_text(plan, "id"), json_get_text(plan, "state"));
-    AUTO(sentences_free) Sentences notes = {0};
-    json_get_sentences(plan, "notes", &notes);
-    for (size_t i = 0; i < notes.count; i++)
-        paragraph_print(stdout, "", notes.items[i]);
+    print_notes(plan);
     return true;
 }
 
@@ -30,6 +35,7 @@ static bool preview(const Arguments *arguments, Error *error)
     if (!plan_from_json(json, &plan, error))
         return false;
     dry_run_print(json, &plan);
+    print_notes(json);
     return true;
 }
 

@@ -1,3 +1,6 @@
+#include <string.h>
+#include <unistd.h>
+
 #include "cli/client.h"
 #include "cli/commands/commands.h"
 #include "common/console/table.h"
@@ -34,11 +37,27 @@ static void print(const json_t *retention)
                moment_phrase(json_get_time(retention, "waiting_since")).text);
 }
 
+/* Someone who means months would lose the data within seconds. A program's "m" stays minutes. */
+static bool check_not_months(const char *option, const char *text, Error *error)
+{
+    double seconds;
+    if (!text || !isatty(STDOUT_FILENO) || !duration_parse(text, &seconds, &(Error){0}) ||
+        text[strlen(text) - 1] != 'm' || seconds >= 3 * HOUR)
+        return true;
+    error_set(error, ERROR_BAD_INPUT, "--%s \"%s\" is in minutes", option, text);
+    return hint(error, "write months in days, like 180d for 6; if you do mean minutes, write %sin",
+                text);
+}
+
 static bool run(const Arguments *arguments, Error *error)
 {
     AUTO_JSON json_t *changes = json_object();
-    for (size_t i = 0; i < COUNT_OF(tiers); i++)
-        json_put_text(changes, tiers[i].tier, argument(arguments, tiers[i].option));
+    for (size_t i = 0; i < COUNT_OF(tiers); i++) {
+        const char *period = argument(arguments, tiers[i].option);
+        if (!check_not_months(tiers[i].option, period, error))
+            return false;
+        json_put_text(changes, tiers[i].tier, period);
+    }
     AUTO_JSON json_t *retention = json_object_size(changes)
                                       ? client_post(arguments, "retention", changes, error)
                                       : client_get(arguments, "retention", error);
@@ -55,7 +74,9 @@ const Command retention_command = {
         "Samples are rolled up into five-minute and hourly rows, which keep their peaks. Each\n"
         "option takes a duration, or \"forever\". What has had its time is dropped within "
         "seconds,\n"
-        "for good, though never before it is rolled up. docs/operations.md has more.",
+        "for good, though never before it is rolled up. Five-minute rows are kept at least as "
+        "long\n"
+        "as agents' samples, and hourly rows as five-minute ones. docs/operations.md has more.",
     .examples = "headroom retention\n"
                 "headroom retention --raw 2d --hourly 1825d --why 'the disk is small'",
     .options = (const Option[]){{"raw", "DURATION", "agents' samples (at first: 7d)"},

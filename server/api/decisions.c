@@ -124,6 +124,20 @@ json_t *cancel_plan(Call *call, Error *error)
     return decide(call, cancel, error);
 }
 
+/* Whoever may not approve a plan may still see what it would do. */
+static bool note_second_person(Call *call, json_t *plan, Error *error)
+{
+    if (access_check_second_person(call, error))
+        return true;
+    if (call->status != 403)
+        return false;
+    call->status = 0;
+    *error = (Error){0};
+    return json_object_set_new(plan, "notes",
+                               json_pack("[s]", "This token asked for the plan, so an operator "
+                                                "with another must approve it.")) == 0;
+}
+
 json_t *preview_plan(Call *call, Error *error)
 {
     AUTO_JSON json_t *plan = get_plan(call, error);
@@ -135,6 +149,8 @@ json_t *preview_plan(Call *call, Error *error)
         call->status = error->kind == ERROR_BAD_INPUT ? 409 : 0;
         return NULL;
     }
+    if (state_is(plan, "proposed") && !note_second_person(call, plan, error))
+        return NULL;
     json_t *rows = approval_preview(call->db, plan, error);
     return rows && json_object_set_new(plan, "dry_run", rows) == 0 ? json_incref(plan) : NULL;
 }

@@ -234,13 +234,19 @@ static size_t most_connections(void)
     return files.rlim_cur - spare < MOST_CONNECTIONS ? files.rlim_cur - spare : MOST_CONNECTIONS;
 }
 
+enum { TLS_HANDSHAKE = 0x16 };
+
 static void read_head(Visitor *visitor, Judge *judge, void *context)
 {
     struct evbuffer *input = bufferevent_get_input(visitor->stream);
     size_t length = evbuffer_get_length(input);
     AUTO(head_free) Head head = {0};
     Error error = {0};
-    if (length && !head_read((const char *)evbuffer_pullup(input, -1), length, &head, &error)) {
+    const char *bytes = (const char *)evbuffer_pullup(input, -1);
+    if (length && *bytes == TLS_HANDSHAKE) { /* which would wait in vain for an answer */
+        error_set(&error, ERROR_BAD_INPUT, "this address speaks plain HTTP");
+        visitor_refuse(visitor, 400, &error);
+    } else if (length && !head_read(bytes, length, &head, &error)) {
         visitor_refuse(visitor, 431, &error);
     } else if (head.length && visitor->door->count > most_connections()) {
         error_set(&error, ERROR_FAILED,

@@ -104,6 +104,10 @@ Test(access, the_audit_log_has_the_tokens_name_and_a_second_person_approves)
                        scratch_file("site.yaml", text_of("%s\nautomation: {second_person: true}\n",
                                                          text_in(SMALL_SITE)))));
     output_of(HEADROOM("plan", "--token-file", first));
+    assert_prints(HEADROOM("approve", "1", "--dry-run", "--token-file", first), "must approve it");
+    const char *unhindered =
+        output_of(HEADROOM("approve", "1", "--dry-run", "--token-file", second));
+    assert_lacks(unhindered, "must approve it");
     assert_refused(HEADROOM("approve", "1", "--token-file", first), 1, "a second person approves");
     cr_assert_eq(status_of(server_call(&server, "POST", API "plans/1/approve?by=another", NULL,
                                        text_in(first))),

@@ -45,6 +45,7 @@ Test(tls, the_command_line_and_the_agent_verify_the_server)
     assert_refused(HEADROOM("plans", "--ca-file", other), 1, "--ca-file");
     assert_refused(HEADROOM("plans", "--server", text_of("http%s", url + strlen("https"))), 1,
                    "cannot reach");
+    assert_refused(HEADROOM("plans", "--ca-file", scratch_path("none")), 1, "none: No such file");
     setenv("HEADROOM_CA_FILE", own, 1);
     output_of(HEADROOM("import", generated_history("history.csv", "2026-01-05T00:00:00Z")));
     run_agent("trusting", url, own);
@@ -62,7 +63,16 @@ Test(tls, the_command_line_and_the_agent_verify_the_server)
     kill(server, SIGHUP);
     WAIT_UNTIL(strstr(text_in(scratch_path("server.log")), "read the certificate again"));
     assert_refused(HEADROOM("plans"), 1, "127.0.0.1'");
+    assert_refused(HEADROOM("plans"), 1, "subjectAltName");
     cr_assert_eq(end_program(server, SIGTERM), 0, "%s", text_in(scratch_path("server.log")));
+}
+
+Test(tls, https_to_a_server_with_no_certificate_is_told_so)
+{
+    AUTO(server_stop) Server server = server_start("data", NULL);
+    assert_refused(
+        HEADROOM("plans", "--server", text_of("https%s", server.url.text + strlen("http"))), 1,
+        "begins with http://");
 }
 
 static Run with_files(const char *certificate, const char *key)
@@ -96,6 +106,11 @@ Test(tls, plain_http_beyond_loopback_needs_the_flag_unless_the_database_is_older
         cr_skip_test("it may not make a network namespace");
     AUTO(server_stop) Server server = server_start("data", NULL);
     const char *fresh = text_of("%s", conninfo_of(&server, "postgres"));
+    assert_refused(
+        run_program((const char *const[]){"unshare", "--net", SERVER_PROGRAM, "--data",
+                                          scratch_path("first"), "--listen", "0.0.0.0:0", NULL}),
+        2, "--allow-plain-http");
+    cr_assert_neq(access(scratch_path("first"), F_OK), 0);
     assert_refused(run_program((const char *const[]){BEYOND_LOOPBACK(fresh), NULL}), 2,
                    "--allow-plain-http");
     pid_t allowed = START("allowed", BEYOND_LOOPBACK(fresh), "--allow-plain-http");
