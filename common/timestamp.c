@@ -71,6 +71,8 @@ bool time_from_parts(int year, int month, int day, int hour, int minute, int sec
     return true;
 }
 
+#define LAST_OF_9999 253402300799 /* a later one could not be written back */
+
 bool time_parse(const char *text, Time *time, Error *error)
 {
     const char *at = text;
@@ -79,11 +81,14 @@ bool time_parse(const char *text, Time *time, Error *error)
                 take_digits(&at, 2, &month) && take_one_of(&at, "-") && take_digits(&at, 2, &day) &&
                 (!*at || (take_one_of(&at, "Tt ") && take_clock(&at, &hour, &minute, &second) &&
                           parse_zone(at, &offset)));
-    if (!read || !time_from_parts(year, month, day, hour, minute, second, time)) {
+    /* East of UTC, a clock that was never set starts on that day, so we print it too. */
+    bool is_eve = read && year == 1969 && month == 12 && day == 31 && offset == 0;
+    if (!read || !time_from_parts(year + is_eve, is_eve ? 1 : month, is_eve ? 1 : day, hour, minute,
+                                  second, time)) {
         error_set(error, ERROR_BAD_INPUT, "\"%s\" is not a time", text);
         return hint(error, "write it like 2026-01-05T22:00:00Z");
     }
-    *time -= offset;
+    *time = time_min(*time - offset - is_eve * DAY, LAST_OF_9999);
     return true;
 }
 

@@ -27,10 +27,26 @@ static void load_free(Load *load)
     free(load->series);
 }
 
+/* Nothing reads the tables from further back. */
+static bool check_since_1970(const SampleSet *samples, Error *error)
+{
+    for (size_t i = 0; i < samples->count; i++) {
+        const Sample *sample = &samples->items[i];
+        if (sample->time < 0) {
+            error_set(error, ERROR_BAD_INPUT, "%s has a sample at %s, before 1970",
+                      samples->names.text[sample->subject], time_rfc3339(sample->time).text);
+            return hint(error, "if its clock was never set, import it with --shift-to-now");
+        }
+    }
+    return true;
+}
+
 /* The lock keeps those partitions from being dropped before the samples are in them. */
 static bool add_partitions(Db *db, const char *host, const SampleSet *samples, Names *months,
                            Error *error)
 {
+    if (!check_since_1970(samples, error))
+        return false;
     AUTO(names_free) Names days = {0};
     for (size_t i = 0; i < samples->count; i++)
         if (!i || samples->items[i].time / DAY != samples->items[i - 1].time / DAY)

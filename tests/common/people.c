@@ -84,6 +84,18 @@ Test(people, one_moment_has_many_spellings)
     cr_assert(spelled_time_parse("03/04/2024", &spelled) && spelled_time_is_ambiguous(&spelled));
 }
 
+Test(people, a_time_that_its_zone_takes_past_either_end_reads_back)
+{
+    static const char *const cases[][2] = {{"1970-01-01T00:10:00+01:00", "1969-12-31T23:10:00Z"},
+                                           {"9999-12-31T23:26-02", "9999-12-31T23:59:59Z"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        Time time, again;
+        cr_assert(time_parse(cases[i][0], &time, &(Error){0}) &&
+                  time_parse(cases[i][1], &again, &(Error){0}) && time == again);
+        cr_assert_str_eq(time_rfc3339(time).text, cases[i][1]);
+    }
+}
+
 Test(people, a_mark_is_decimal_or_of_thousands_as_the_file_shows)
 {
     static const struct {

@@ -87,6 +87,9 @@ Test(samples, one_bad_file_stores_none_and_a_site_goes_in_with_its_history_or_no
         buffer_format(&ages, "%d-%02d-01T00:00:00Z,a,1\n", 1980 + month / 12, 1 + month % 12);
     scratch_file("history.csv", ages.data);
     assert_refused(HEADROOM("apply", site), 2, "different months");
+    scratch_file("history.csv", "time,workload,iops\n1970-01-01T00:10:00+01:00,a,1\n");
+    assert_refused(HEADROOM("apply", site), 2,
+                   "a has a sample at 1969-12-31T23:10:00Z, before 1970");
     assert_prints(HEADROOM("status"), "Site      none\nSamples   none\n");
 
     cr_assert(rename(good, bad) == 0);

@@ -105,6 +105,22 @@ Test(csv, a_title_a_row_of_units_totals_and_a_repeated_header_are_no_samples)
                         "2026-01-25T13:00:00Z,a,1000.5,2000,1.5\n");
 }
 
+Test(csv, a_repeat_whose_total_is_under_the_earlier_parts_takes_their_place)
+{
+    assert_same_samples("time,workload,iops,read_iops,write_iops\n"
+                        "2026-01-05T00:00:00Z,a,1200,800,400\n2026-01-05T00:00:00Z,a,900,,\n",
+                        HEADER "2026-01-05T00:00:00Z,a,900\n");
+}
+
+Test(csv, bytes_are_divided_by_the_read_share_however_few_the_requests)
+{
+    assert_contains(import_with("time,workload,iops,read_share,bytes_per_second\n"
+                                "2026-01-05T00:00:00Z,a,1e-305,0.75,8000000\n",
+                                NULL)
+                        .out,
+                    ",6000000,2000000\n");
+}
+
 Test(csv, a_last_line_that_is_cut_short_is_left_out_and_said_to_be)
 {
 #define WHOLE "time,workload,iops,latency_ms\n2026-01-05T00:00:00Z,é,1,2\n"
