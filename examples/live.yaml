@@ -1,4 +1,5 @@
 # A database, and a backup that is quiet unless a fault makes it surge. docs/simulate.md uses it.
+start: 2027-01-04T00:00:00Z # so that the output is the same on any day
 window: 1h
 move_cost: 2
 control: {interval: 1s}
