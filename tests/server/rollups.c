@@ -218,10 +218,9 @@ Test(rollups, agents_get_a_partition_a_day_and_retention_refuses_what_makes_no_s
                "t");
     assert_refused(HEADROOM("retention", "--raw", "7"), 2, "raw: ");
     AUTO(run_free)
-    Run on_terminal =
-        run_program((const char *const[]){"script", "--quiet", "--return", "--command",
-                                          ("'" BIN_DIR "/headroom' retention --imported 6m"),
-                                          "/dev/null", NULL});
+    Run on_terminal = run_program((const char *const[]){
+        "script", "--quiet", "--return", "--command",
+        ("'" BIN_DIR "/headroom' retention --imported 6m"), "/dev/null", NULL});
     cr_assert(on_terminal.status == 2 && strstr(on_terminal.out, "is in minutes"));
     assert_refused(HEADROOM("retention", "--hourly", "0d"), 2, "hourly: \"0d\" is not from 1s");
     assert_refused(HEADROOM("retention", "--imported", "1d", "--raw", "forever"), 2,
