@@ -19,6 +19,8 @@ enum {
     READ_AHEAD = 64 << 10, /* of the next request, which may come with the last of this one */
     ACCEPTED_AT_ONCE = 64, /* or a crowd could push one out before its request was read */
     ACCEPT_PAUSE_US = 10000,
+    /* libevent's timeout closes with no reply, so it must come after ours, which is rounded up. */
+    LIBEVENT_TIMEOUT_S = IDLE_TIMEOUT_S + 2,
 };
 
 typedef enum { ARRIVED, IDLE, IN_HEAD, DETAINED, IN_BODY, SERVED, REFUSED, GONE } Stage;
@@ -39,7 +41,7 @@ struct Visitor {
     bufferevent_event_cb event;
     /* Of the present request. */
     Pass pass;
-    double began_s;
+    double began_s, heard_s;
     size_t head_bytes, declared_bytes, body_bytes, room_bytes;
     bool is_chunked;
 };
@@ -196,6 +198,8 @@ static void count_bytes(struct evbuffer *input, const struct evbuffer_cb_info *c
 {
     (void)input;
     Visitor *visitor = argument;
+    if (change->n_added)
+        visitor->heard_s = monotonic_seconds();
     if (visitor->stage == IN_BODY && change->n_added) {
         visitor->body_bytes += change->n_added;
         check_body(visitor);
@@ -219,7 +223,7 @@ void visitor_admit(Visitor *visitor, Pass pass)
         return;
     if (pass.is_known)
         set_stranger(visitor, false);
-    visitor->began_s = monotonic_seconds();
+    visitor->began_s = visitor->heard_s = monotonic_seconds();
     wake_in(visitor, grace_of(visitor));
     bufferevent_setcb(stream, visitor->read, visitor->write, visitor->event, visitor->connection);
     bufferevent_enable(stream, EV_READ);
@@ -293,15 +297,22 @@ static void await_request(Visitor *visitor)
 static void check_pace(Visitor *visitor)
 {
     Error error = {0};
-    double left_s = visitor->began_s + grace_of(visitor) +
-                    (double)visitor->body_bytes / SLOWEST_PACE - monotonic_seconds();
+    double slow_s =
+        visitor->began_s + grace_of(visitor) + (double)visitor->body_bytes / SLOWEST_PACE;
+    double silent_s = visitor->heard_s + IDLE_TIMEOUT_S;
+    double left_s = fmin(slow_s, silent_s) - monotonic_seconds();
     if (left_s > 0) {
         wake_in(visitor, left_s);
         return;
     }
-    error_set(&error, ERROR_FAILED,
-              "the request came too slowly: the limit is %.0f s, and 1 s for each KiB of its body",
-              grace_of(visitor));
+    if (silent_s < slow_s)
+        error_set(&error, ERROR_FAILED,
+                  "the request stopped part way: the limit is %d s of silence", IDLE_TIMEOUT_S);
+    else
+        error_set(
+            &error, ERROR_FAILED,
+            "the request came too slowly: the limit is %.0f s, and 1 s for each KiB of its body",
+            grace_of(visitor));
     visitor_refuse(visitor, 408, &error);
 }
 
@@ -412,7 +423,7 @@ void door_open(Door *door, struct evhttp *http, int listener)
     TAILQ_INIT(&door->strangers);
     evhttp_set_bevcb(http, on_connection, door);
     evhttp_set_max_headers_size(http, LARGEST_HEAD); /* for those that follow a chunked body */
-    evhttp_set_timeout(http, IDLE_TIMEOUT_S);
+    evhttp_set_timeout(http, LIBEVENT_TIMEOUT_S);
     door->listener =
         evhttp_bound_socket_get_listener(evhttp_accept_socket_with_handle(http, listener));
     evconnlistener_set_error_cb(door->listener, pause_accepting);

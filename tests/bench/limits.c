@@ -22,12 +22,18 @@ Test(limits, silence_and_a_slow_body, .timeout = 300)
     AUTO_CLOSE int stalled = wire_begin_post(&server, "pause", admin_token(), 99);
     AUTO_CLOSE int dripping = wire_begin_post(&server, "pause", admin_token(), 9999);
     AUTO_CLOSE int steady = wire_begin_post(&server, "pause", admin_token(), 1 << 20);
+    /* It is far ahead of the pace when it stops, so only its silence ends it. */
+    AUTO_CLOSE int stopped = wire_begin_post(&server, "pause", admin_token(), 1 << 20);
+    wire_send(stopped, repeated(" ", 100 << 10));
     size_t sent = 0;
     json_t *figures = json_object();
     const struct {
         const char *name;
         int wire;
-    } ending[] = {{"silent_s", silent}, {"stalled_s", stalled}, {"dripping_s", dripping}};
+    } ending[] = {{"silent_s", silent},
+                  {"stalled_s", stalled},
+                  {"dripping_s", dripping},
+                  {"stopped_s", stopped}};
     for (; monotonic_seconds() < began + IDLE_TIMEOUT_S + 5; sleep_seconds(0.5), sent += 1024) {
         wire_send(dripping, " ");
         wire_send(steady, repeated(" ", 1024));
@@ -36,6 +42,7 @@ Test(limits, silence_and_a_slow_body, .timeout = 300)
                 json_put_figure(figures, ending[i].name, monotonic_seconds() - began);
     }
     cr_assert_str_empty(wire_reply(silent));
+    assert_contains(wire_reply(stopped), "the limit is 60 s of silence");
     assert_contains(wire_reply(stalled), "the limit is 60 s");
     assert_contains(wire_reply(dripping), "the limit is 60 s");
     wire_send(steady, text_of("{%s}", repeated(" ", (1 << 20) - sent - 2)));
